@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/safefile"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime/program"
+	"github.com/spf13/cobra"
+)
+
+const programExtension = ".psap"
+
+func newBuild() *cobra.Command {
+	var flags compileFlags
+	var output string
+	cmd := &cobra.Command{
+		Use:   "build MODEL...",
+		Short: "Compile a model to a program file",
+		Long: `Build writes the compiled program, which run accepts without the sources.
+The same model gives the same bytes.`,
+		Example: `  psac build examples/cooling -o cooling.psap
+  psac run cooling.psap --set mission=3day --importance`,
+		Args: needModel,
+		RunE: func(cmd *cobra.Command, paths []string) (err error) {
+			var j job
+			if j.sources, err = flags.sources(paths); err != nil {
+				return err
+			}
+			if j.options, err = flags.options(); err != nil {
+				return err
+			}
+			if output == "" {
+				output = modelName(paths[0]) + programExtension
+			}
+			if info, err := os.Stat(output); err == nil && info.Size() > 0 && !isProgram(output) {
+				return usagef("%s exists and is not a compiled program; name another file with -o", output)
+			}
+			j.options.Reusable = true
+			return j.build(cmd, output)
+		},
+	}
+	flags.register(cmd)
+	cmd.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write (default: the model's name, with .psap)")
+	return cmd
+}
+
+func (j job) build(cmd *cobra.Command, output string) error {
+	bar := startProgress()
+	p, err := j.compile(cmd, bar)
+	if bar.stop(); err != nil {
+		return err
+	}
+	for _, target := range p.Targets {
+		if slices.ContainsFunc(target.Terms, func(t program.Term) bool { return t.Upper != nil }) {
+			say(cmd, "psac: warning: "+lang.Printable(target.Name)+" did not fit in the limits; the program holds bounds for it")
+		}
+	}
+	data, err := p.Encode()
+	if err != nil {
+		return err
+	}
+	return safefile.Write(output, data)
+}
+
+// modelName returns a file's or a folder's name, without its extension.
+func modelName(path string) string {
+	if full, err := filepath.Abs(path); err == nil {
+		path = full
+	}
+	return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+}

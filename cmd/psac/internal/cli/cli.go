@@ -1,0 +1,153 @@
+// Package cli is the commands of psac.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+	"github.com/spf13/cobra"
+)
+
+// The exit statuses.
+const (
+	exitModel       = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// usageError is a mistake on the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return &usageError{fmt.Errorf(format, args...)} }
+
+// exitStatus ends a command that has already said why.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
+
+// Main runs the command line and returns the exit status.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	tuneCollector()
+
+	root, started := newRoot(), false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && !started {
+		err = &usageError{err}
+	}
+	return conclude(cmd, err)
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "psac",
+		Short: "Probabilistic safety assessment from readable models",
+		Long: `psac compiles probabilistic safety models and evaluates them exactly.
+
+A model is a .psa file, several files, or a folder. Open-PSA XML and FTAP files
+are read directly.`,
+		Example: `  psac check plant/
+  psac run plant/ --cutsets 10 --importance
+  psac run plant/ --set mission=3day --format json`,
+		Version: version(), SilenceErrors: true, SilenceUsage: true,
+	}
+	root.AddCommand(newCheck(), newRun(), newBuild(), newConvert(), newVersion())
+	return root
+}
+
+func conclude(cmd *cobra.Command, err error) int {
+	if status, ok := errors.AsType[exitStatus](err); ok || err == nil {
+		return int(status)
+	}
+	if errors.Is(err, context.Canceled) {
+		say(cmd, "psac: interrupted")
+		return exitInterrupted
+	}
+	say(cmd, describe(err))
+	_, badUsage := errors.AsType[*usageError](err)
+	_, badQuery := errors.AsType[*runtime.QueryError](err)
+	_, badName := errors.AsType[*program.UnknownNameError](err)
+	_, badValue := errors.AsType[*program.ValueError](err)
+	if badUsage || badQuery {
+		say(cmd, fmt.Sprintf("Run '%s --help' for usage.", cmd.CommandPath()))
+	}
+	if badUsage || badQuery || badName || badValue {
+		return exitUsage
+	}
+	return exitModel
+}
+
+// describe writes an error for a person.
+func describe(err error) string {
+	if diags, ok := errors.AsType[lang.Diagnostics](err); ok {
+		return diagnostics(diags)
+	}
+	lines := strings.Split(strings.TrimSpace(err.Error()), "\n")
+	for i, line := range lines {
+		lines[i] = lang.Printable(line)
+	}
+	text := "psac: " + strings.Join(lines, "\n")
+	if unknown, ok := errors.AsType[*program.UnknownNameError](err); ok {
+		if hint := lang.Suggest(unknown.Name, unknown.Known); hint != "" {
+			text += "; " + lang.Printable(hint)
+		}
+	}
+	return text
+}
+
+// diagnostics lists every error, and as many warnings as a person would read.
+func diagnostics(diags lang.Diagnostics) string {
+	const maxWarnings = 50
+	var lines []string
+	warnings := 0
+	for _, d := range diags {
+		if d.Severity == lang.Warning {
+			if warnings++; warnings > maxWarnings {
+				continue
+			}
+		}
+		if d.Span.Source == nil {
+			lines = append(lines, "psac: "+d.String())
+		} else {
+			lines = append(lines, d.String())
+		}
+	}
+	if warnings > maxWarnings {
+		lines = append(lines, fmt.Sprintf("psac: and %d more warnings", warnings-maxWarnings))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// say writes a line to standard error, where a failure has nowhere to be reported.
+func say(cmd *cobra.Command, line string) {
+	if line != "" {
+		_, _ = fmt.Fprintln(cmd.ErrOrStderr(), line)
+	}
+}
+
+// emit writes results to standard output.
+func emit(cmd *cobra.Command, text string) error {
+	if _, err := io.WriteString(cmd.OutOrStdout(), text); err != nil {
+		return fmt.Errorf("cannot write the output: %w", err)
+	}
+	return nil
+}
+
+func needModel(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("name a model: a file, several files, or a folder")
+	}
+	return nil
+}

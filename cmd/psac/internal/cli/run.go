@@ -1,0 +1,107 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+	"github.com/spf13/cobra"
+)
+
+func newRun() *cobra.Command {
+	var flags queryFlags
+	format := render.AsText
+	cmd := &cobra.Command{
+		Use:   "run MODEL...",
+		Short: "Evaluate a model or a compiled program",
+		Long: `Run compiles a model and reports its results. By default those are its sequences
+and outcomes or, if it has no sequence, each gate that nothing uses.`,
+		Example: `  psac run examples/cooling
+  psac run examples/cooling --cutsets 10 --importance
+  psac run examples/cooling --set Outage=true --set mission=3day
+  psac run examples/cooling --sweep mission=0..7day --format csv
+  psac run tree.xml --target Top --cutsets 20 --cutoff 1e-12 --format json`,
+		Args: needModel,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			j, err := flags.job(cmd, paths)
+			if err != nil {
+				return err
+			}
+			report, err := j.run(cmd)
+			if err != nil {
+				return err
+			}
+			text, err := render.Report(report, format)
+			if err != nil {
+				return err
+			}
+			return emit(cmd, text)
+		},
+	}
+	flags.register(cmd)
+	addChoice(cmd, &format, "format", "how to write the results", render.AsText, render.AsJSON, render.AsCSV, render.AsMarkdown)
+	return cmd
+}
+
+func (j job) run(cmd *cobra.Command) (*runtime.Report, error) {
+	bar := startProgress()
+	defer bar.stop()
+	p, err := readProgram(j.sources.Paths)
+	if p != nil {
+		j.query.Set = j.sources.Set
+	} else if err == nil {
+		p, err = j.compile(cmd, bar)
+	}
+	if err != nil {
+		return nil, err
+	}
+	bar.enter("evaluating")
+	return runtime.Run(cmd.Context(), p, j.query)
+}
+
+func (j job) compile(cmd *cobra.Command, bar *progress) (*program.Program, error) {
+	model, err := compiler.Load(cmd.Context(), j.sources)
+	if err != nil {
+		return nil, err
+	}
+	bar.erase()
+	say(cmd, diagnostics(model.Warnings))
+	bar.enter("building diagrams")
+	j.options.Work = &bar.work
+	return model.Compile(cmd.Context(), j.options)
+}
+
+// readProgram returns nil, and no error, if the paths are not one compiled program.
+func readProgram(paths []string) (*program.Program, error) {
+	if len(paths) != 1 || !isProgram(paths[0]) {
+		return nil, nil
+	}
+	data, err := os.ReadFile(paths[0])
+	if err != nil {
+		return nil, err
+	}
+	p, err := program.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", paths[0], err)
+	}
+	return p, nil
+}
+
+func isProgram(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }() // nothing was written
+	head, _ := io.ReadAll(io.LimitReader(file, 16))
+	return program.IsProgram(head) || strings.EqualFold(filepath.Ext(path), programExtension)
+}

@@ -1,0 +1,128 @@
+package render
+
+import (
+	"encoding/csv"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime"
+)
+
+// sheet is one rectangular table of records of several kinds. Its columns are those
+// that some record fills, in order of first use.
+type sheet struct {
+	columns []string
+	rows    []record
+}
+
+type record struct {
+	sheet *sheet
+	cells map[string]string
+}
+
+func (s *sheet) add(kind, result string) record {
+	r := record{s, map[string]string{}}
+	s.rows = append(s.rows, r)
+	return r.text("record", kind).text("result", result)
+}
+
+func (r record) set(column, cell string) record {
+	if cell != "" {
+		if r.cells[column] = cell; !slices.Contains(r.sheet.columns, column) {
+			r.sheet.columns = append(r.sheet.columns, column)
+		}
+	}
+	return r
+}
+
+// text keeps a spreadsheet from taking a user's words for a formula.
+func (r record) text(column, cell string) record {
+	cell = lang.Printable(cell)
+	if first, _ := utf8.DecodeRuneInString(strings.TrimSpace(cell)); strings.ContainsRune("=+-@＝＋－＠", first) {
+		cell = "'" + cell
+	}
+	return r.set(column, cell)
+}
+
+func full(x float64) string {
+	if math.IsInf(x, 1) {
+		return "inf"
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+func (r record) number(column string, x float64) record { return r.set(column, full(x)) }
+
+func (r record) estimate(e runtime.Estimate) record {
+	return r.set("probability", optional(e.Probability, full)).set("frequency", optional(e.Frequency, full)).
+		set("lower", optional(e.Lower, full)).set("upper", optional(e.Upper, full))
+}
+
+// CSV writes a report as one table. Its first column says what each row is.
+func CSV(report *runtime.Report) string {
+	s := &sheet{columns: []string{"record", "result"}}
+	for _, r := range report.Results {
+		s.add("result", r.Name).text("kind", string(r.Kind)).text("method", string(r.Method)).estimate(r.Estimate).
+			text("unit", r.Unit).text("outcome", r.Outcome).text("label", r.Label)
+	}
+	for _, r := range report.Results {
+		s.addDetails(r)
+	}
+	var b strings.Builder
+	w := csv.NewWriter(&b)
+	table := [][]string{s.columns}
+	for _, row := range s.rows {
+		cells := make([]string, len(s.columns))
+		for i, column := range s.columns {
+			cells[i] = row.cells[column]
+		}
+		table = append(table, cells)
+	}
+	_ = w.WriteAll(table) // a Builder cannot fail
+	return b.String()
+}
+
+func (s *sheet) addDetails(r runtime.Result) {
+	s.addContributions("initiator", r.Name, r.Initiators)
+	s.addContributions("path", r.Name, r.Paths)
+	s.addContributions("phase", r.Name, r.Phases)
+	if r.CutSets != nil {
+		s.addCutSets(r.Name, r.CutSets)
+	}
+	for _, i := range r.Importance {
+		s.add("importance", r.Name).text("name", i.Name).text("label", i.Label).number("probability", i.Probability).number("birnbaum", i.Birnbaum).
+			set("fussell_vesely", optional(i.FussellVesely, full)).set("criticality", optional(i.Criticality, full)).
+			set("diagnostic", optional(i.Diagnostic, full)).set("raw", optional(i.RAW, full)).set("rrw", optional(i.RRW, full))
+	}
+	if r.Sweep != nil {
+		for _, point := range r.Sweep.Points {
+			s.add("sweep", r.Name).text("name", r.Sweep.Name).number("at", point.At).text("unit", r.Sweep.Unit).estimate(point.Estimate)
+		}
+	}
+	for _, note := range r.Notes {
+		s.add("note", r.Name).text("note", note)
+	}
+}
+
+func (s *sheet) addContributions(kind, result string, parts []runtime.Contribution) {
+	for _, part := range parts {
+		s.add(kind, result).text("name", part.Name).estimate(part.Estimate).set("share", optional(part.Share, full))
+	}
+}
+
+func (s *sheet) addCutSets(result string, c *runtime.CutSets) {
+	s.add("cutsets", result).text("name", string(c.Form)).set("count", c.Count.String()).number("rare_event", c.RareEvent).number("mcub", c.MCUB)
+	if m := c.Minimal; m != nil {
+		s.add("cutsets", result).text("name", string(runtime.Minimal)).set("count", m.Count.String()).number("rare_event", m.RareEvent).number("mcub", m.MCUB)
+	}
+	if t := c.Truncated; t != nil {
+		s.add("truncated", result).set("count", t.Count.String()).number("rare_event", t.Sum).number("share", t.Share)
+	}
+	for _, set := range c.Top {
+		s.add("cutset", result).text("name", Product(set)).estimate(set.Estimate).number("share", set.Share).text("initiator", set.Initiator).text("phase", set.Phase)
+	}
+}

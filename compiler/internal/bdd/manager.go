@@ -1,0 +1,202 @@
+// Package bdd builds reduced ordered binary decision diagrams with complement
+// edges.
+//
+// Nodes are indices into one flat table and always follow their children, so
+// collecting garbage is a sweep down and a sweep up, with no counts to keep on
+// the hot path. A low edge is never negated, which makes each function's form
+// unique. Reordering needs counts and per-level tables, and so works on a copy:
+// see [Manager.Sift].
+package bdd
+
+import (
+	"errors"
+	"math/bits"
+
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Edge is a function held by a manager.
+type Edge = program.Edge
+
+// The constant functions.
+const (
+	False = program.False
+	True  = program.True
+)
+
+// ErrFull says that an operation needed more memory than the manager may have.
+var ErrFull = errors.New("the decision diagram outgrew its memory")
+
+const (
+	maxNodes = 1 << 30
+	// bytesPerNode counts a node, its bucket and its share of the cache.
+	bytesPerNode = 16 + 4 + 12/cacheRatio
+	cacheRatio   = 4
+)
+
+// Supervisor lends a manager its time and memory. An error from either method
+// stops the operation in progress.
+type Supervisor interface {
+	// Poll is called every thousand steps or so.
+	Poll() error
+	// Reserve is called before memory is taken, and with a negative size after it is freed.
+	Reserve(bytes int) error
+}
+
+type node struct {
+	level  uint32
+	lo, hi Edge
+	next   uint32 // in its hash bucket
+}
+
+type cacheEntry struct{ f, g, result Edge }
+
+type tableEntry interface{ node | cacheEntry | uint32 }
+
+// Manager holds diagrams over a fixed number of levels. It serves one goroutine.
+type Manager struct {
+	// Steps counts work done, the same on every machine.
+	Steps uint64
+
+	supervisor  Supervisor
+	reserved    int
+	nodes       []node
+	buckets     []uint32
+	cache       []cacheEntry
+	chances     []float64 // of each node, for approximation
+	bucketShift uint8
+	cacheShift  uint8
+}
+
+const pollInterval = 1 << 10
+
+// New returns a manager. Call [Manager.Close] when done with it.
+func New(levels int, supervisor Supervisor) *Manager {
+	m := &Manager{supervisor: supervisor, nodes: []node{{level: uint32(levels)}}}
+	m.resize(1 << bits.Len(uint(2*levels+8)))
+	return m
+}
+
+// Close gives the manager's memory back.
+func (m *Manager) Close() {
+	release(m.nodes)
+	release(m.buckets)
+	release(m.cache)
+	m.nodes, m.buckets, m.cache = nil, nil, nil
+	m.reserve(0)
+}
+
+// reserve sets the memory that the manager holds.
+func (m *Manager) reserve(bytes int) {
+	if err := m.supervisor.Reserve(bytes - m.reserved); err != nil {
+		panic(stop{err})
+	}
+	m.reserved = bytes
+}
+
+func (m *Manager) grow() {
+	size := len(m.nodes)
+	if size >= maxNodes {
+		panic(stop{ErrFull})
+	}
+	m.reserve(2 * size * bytesPerNode) // the old table fits in the half not yet touched
+	m.resize(2 * size)
+}
+
+// Size returns the number of nodes, garbage included.
+func (m *Manager) Size() int { return len(m.nodes) }
+
+// Capacity returns the number of nodes at which the table must grow.
+func (m *Manager) Capacity() int { return cap(m.nodes) }
+
+// Level returns the level of a function's top variable.
+func (m *Manager) Level(f Edge) int { return int(m.nodes[f>>1].level) }
+
+// stop unwinds an operation's recursion, which then needs no checks of its own.
+type stop struct{ err error }
+
+// Try runs operations, and returns the error that stopped them, if any. The
+// manager stays usable.
+func (m *Manager) Try(operations func()) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			s, ok := r.(stop)
+			if !ok {
+				panic(r)
+			}
+			err = s.err
+		}
+	}()
+	operations()
+	return nil
+}
+
+func (m *Manager) poll() {
+	if err := m.supervisor.Poll(); err != nil {
+		panic(stop{err})
+	}
+}
+
+func (m *Manager) resize(capacity int) {
+	release(m.buckets)
+	nodes := append(allocate[node](capacity)[:0], m.nodes...)
+	release(m.nodes)
+	m.nodes = nodes
+	size := bits.Len(uint(capacity - 1))
+	m.buckets, m.bucketShift = allocate[uint32](1<<size), uint8(64-size)
+	m.rehash()
+
+	old := m.cache
+	m.cache, m.cacheShift = allocate[cacheEntry](1<<size/cacheRatio), m.bucketShift+uint8(bits.Len(cacheRatio-1))
+	for _, entry := range old {
+		if entry.f != 0 {
+			m.cache[hashPair(entry.f, entry.g)>>m.cacheShift] = entry
+		}
+	}
+	release(old)
+}
+
+func (m *Manager) rehash() {
+	nodes, buckets, shift := m.nodes, m.buckets, m.bucketShift&63
+	for i := 1; i < len(nodes); i++ {
+		n := &nodes[i]
+		bucket := &buckets[hashNode(n.level, n.lo, n.hi)>>shift]
+		n.next, *bucket = *bucket, uint32(i)
+	}
+}
+
+func hashPair(f, g Edge) uint64 {
+	return uint64(f)*0x9e3779b97f4a7c15 + uint64(g)*0xc2b2ae3d27d4eb4f
+}
+
+func hashNode(level uint32, lo, hi Edge) uint64 {
+	return hashPair(lo, hi) + uint64(level)*0x165667b19e3779f9
+}
+
+// Var returns the variable at a level.
+func (m *Manager) Var(level int) Edge { return m.node(uint32(level), False, True) }
+
+func (m *Manager) node(level uint32, lo, hi Edge) Edge {
+	if lo == hi {
+		return lo
+	}
+	flip := lo & 1
+	lo, hi = lo^flip, hi^flip
+	bucket := &m.buckets[hashNode(level, lo, hi)>>(m.bucketShift&63)]
+	// A chain runs from new to old, and a node is newer than its children.
+	for i, oldest := *bucket, uint32(max(lo, hi)>>1); i > oldest; {
+		n := &m.nodes[i]
+		if n.lo == lo && n.hi == hi && n.level == level {
+			return Edge(i<<1) | flip
+		}
+		i = n.next
+	}
+	i := len(m.nodes)
+	if i == cap(m.nodes) {
+		m.grow()
+		return m.node(level, lo, hi) | flip
+	}
+	m.nodes = append(m.nodes, node{level, lo, hi, *bucket})
+	*bucket = uint32(i)
+	return Edge(i<<1) | flip
+}

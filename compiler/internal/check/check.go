@@ -1,0 +1,163 @@
+// Package check resolves names, checks types and units, and expands parts,
+// turning syntax trees into a [model.Model].
+//
+// It is an evaluator whose values are pieces of the model: a number is a slot of
+// arithmetic and a condition is a formula. Each declaration is evaluated once,
+// when first needed, so order never matters and a declaration met again while it
+// is being evaluated is a cycle. After an error the value is nil, which every
+// operation accepts in silence, so that each mistake is reported once.
+package check
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/psa-lang/psac/compiler/internal/load"
+	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Limits that keep a mistake, or a hostile model, from taking the machine.
+const (
+	maxArray       = 100_000
+	maxEntities    = 1_000_000
+	maxSteps       = 20_000_000
+	maxChain       = 150_000
+	maxPartNesting = 100
+	maxPaths       = 200_000
+)
+
+// Options adjusts a check.
+type Options struct {
+	Set     []program.Override
+	Quiet   bool // no warnings about what is unused: a broken file may use it
+	Flatten bool // fill Model.Flat
+}
+
+type checker struct {
+	*model.Model
+	Options
+	ctx   context.Context
+	diags lang.Diagnostics
+
+	packages map[*load.Package]*scope
+	scopes   []*scope // of the packages, in order
+	prefixes map[string]bool
+	stack    []*entity
+	entities int
+	steps    int
+	halted   bool
+
+	reported     map[complaint]bool
+	used         map[*lang.Name]bool // by the name in the declaration, so all copies share it
+	instantiated map[*lang.Decl]bool
+	checked      map[program.Check]bool
+	draws        map[string]int
+
+	truths      *model.Truths
+	comparisons map[program.Slot]logic.Ref
+	inNumbers   map[int]bool // houses that some number depends on
+	switched    []switchedHouse
+	sequences   []*sequence
+	groups      map[*model.Event]string // the common-cause group of each member
+	alignment   *entity
+}
+
+// Check builds the model of a package. The model is usable only if the
+// diagnostics hold no error.
+func Check(ctx context.Context, root *load.Package, options Options) (*model.Model, lang.Diagnostics) {
+	c := newChecker(ctx, options)
+	top := c.packageScope(root, "")
+	for i := 0; i < len(c.scopes); i++ { // imports add to the list
+		c.forceAll(c.scopes[i])
+	}
+	c.checkUnusedComponents()
+	c.collectTargets()
+	c.checkSwitchedHouses()
+	if !options.Quiet && !c.diags.HasErrors() {
+		c.warnUnused(top)
+	}
+	if options.Flatten && !c.diags.HasErrors() {
+		c.flatten()
+	}
+	return c.Model, c.diags
+}
+
+// Constant evaluates an expression that uses no declaration, such as "3 day".
+func Constant(e lang.Expr) (program.Quantity, lang.Diagnostics) {
+	c := newChecker(context.Background(), Options{})
+	at := env{scope: &scope{}, guard: program.None}
+	switch v := c.eval(at, e).(type) {
+	case nil:
+	case condition:
+		return program.Quantity{Value: c.Values.Point(c.truths.Slot(v.ref)), Boolean: true}, c.diags
+	case number:
+		if !c.Values.Has(v.slot, model.Random|model.RunsLater) {
+			return program.Quantity{Value: c.Values.Point(v.slot), Dimension: v.dim, Unit: v.unit}, c.diags
+		}
+		c.errorf(at, e.Extent(), "expected a plain value, not a distribution")
+	default:
+		c.mismatch(at, e, v, "a number, true or false")
+	}
+	return program.Quantity{}, c.diags
+}
+
+func newChecker(ctx context.Context, options Options) *checker {
+	c := &checker{
+		Model: model.New(), Options: options, ctx: ctx,
+		packages: map[*load.Package]*scope{}, prefixes: map[string]bool{}, reported: map[complaint]bool{},
+		used: map[*lang.Name]bool{}, instantiated: map[*lang.Decl]bool{}, checked: map[program.Check]bool{},
+		draws: map[string]int{}, comparisons: map[program.Slot]logic.Ref{}, inNumbers: map[int]bool{},
+		groups: map[*model.Event]string{},
+	}
+	c.truths = c.NewTruths(func(id int) program.Slot {
+		if !c.Events[id].House {
+			return program.None
+		}
+		return c.Events[id].P
+	})
+	return c
+}
+
+// complaint identifies a diagnostic, so that the copies of a part share one.
+type complaint struct {
+	span lang.Span
+	kind string
+}
+
+func (c *checker) errorf(at env, span lang.Span, format string, args ...any) *lang.Diagnostic {
+	return c.report(at, span, format, lang.Error, fmt.Sprintf(format, args...))
+}
+
+func (c *checker) warnf(at env, span lang.Span, format string, args ...any) *lang.Diagnostic {
+	return c.report(at, span, format, lang.Warning, fmt.Sprintf(format, args...))
+}
+
+func (c *checker) report(at env, span lang.Span, kind string, severity lang.Severity, message string) *lang.Diagnostic {
+	d := &lang.Diagnostic{Severity: severity, Span: span, Message: message}
+	if key := (complaint{span, kind}); !c.reported[key] && !c.halted {
+		c.reported[key] = true
+		c.diags = append(c.diags, d)
+		d.Notes = at.scope.origins()
+	}
+	return d
+}
+
+// halt reports that a limit was passed, and stops the check.
+func (c *checker) halt(at env, span lang.Span, format string, args ...any) {
+	c.errorf(at, span, format, args...)
+	c.halted = true
+}
+
+// spend counts work, and reports whether the check may go on.
+func (c *checker) spend(at env, span lang.Span, steps int) bool {
+	before := c.steps
+	if c.steps += steps; c.steps > maxSteps {
+		c.halt(at, span, "the model expands to more than %d operations", maxSteps)
+	} else if before>>12 != c.steps>>12 && c.ctx.Err() != nil {
+		c.halt(at, span, "the check was interrupted")
+	}
+	return !c.halted
+}

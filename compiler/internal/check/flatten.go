@@ -1,0 +1,165 @@
+package check
+
+import (
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+)
+
+// When asked to flatten, the checker gives each value the expression that says
+// the same in full names, with parts, arrays and arguments gone. Writers of other
+// formats, diagrams and diffs then need no name resolution of their own.
+
+func (c *checker) flatName(e *entity) lang.Expr {
+	if !c.Flatten {
+		return nil
+	}
+	return &lang.Name{Span: e.ident.Span, Text: e.name}
+}
+
+func (c *checker) flatIf(e *lang.If, cond, then, otherwise lang.Expr) lang.Expr {
+	if !c.Flatten {
+		return nil
+	}
+	return &lang.If{Span: e.Span, Cond: cond, Then: then, Else: otherwise}
+}
+
+func (c *checker) withFlat(v value, build func() lang.Expr) value {
+	if !c.Flatten {
+		return v
+	}
+	switch v := v.(type) {
+	case number:
+		v.flat = build()
+		return v
+	case condition:
+		v.flat = build()
+		return v
+	case ccfModel:
+		v.flat = build()
+		return v
+	}
+	return v
+}
+
+func flatOf(v value) lang.Expr {
+	switch v := v.(type) {
+	case number:
+		return v.flat
+	case condition:
+		return v.flat
+	case ccfModel:
+		return v.flat
+	case text:
+		return &lang.String{Value: string(v)}
+	case list:
+		out := &lang.List{Items: make([]lang.Item, len(v.items))}
+		for i, item := range v.items {
+			if out.Items[i].Value = flatOf(item); v.keys != nil {
+				out.Items[i].Key = flatOf(v.keys[i])
+			}
+		}
+		return out
+	case interface{ self() *entity }:
+		return &lang.Name{Span: v.self().ident.Span, Text: v.self().name}
+	}
+	return nil
+}
+
+func (e *entity) self() *entity { return e }
+
+func flats(values []located) []lang.Expr {
+	out := make([]lang.Expr, len(values))
+	for i, v := range values {
+		out[i] = flatOf(v.value)
+	}
+	return out
+}
+
+// flatCall names every argument that has a name.
+func (k *call) flatCall(b *builtin) lang.Expr {
+	out := &lang.Call{Span: k.expr.Span, Callee: &lang.Name{Span: k.expr.Callee.Extent(), Text: b.name}}
+	for _, flat := range flats(k.rest) {
+		out.Args = append(out.Args, lang.Item{Value: flat})
+	}
+	for _, f := range b.formals() {
+		if arg, ok := k.named[f.name]; ok {
+			out.Args = append(out.Args, lang.Item{Key: &lang.Name{Text: f.name}, Value: flatOf(arg.value)})
+		}
+	}
+	return out
+}
+
+// keepFields records a block's entries for flattening.
+func (c *checker) keepFields(e *entity, fields map[string]located) {
+	if !c.Flatten {
+		return
+	}
+	for _, field := range e.decl.Fields {
+		e.fields = append(e.fields, &lang.Field{Name: field.Name, Value: flatOf(fields[field.Name.Text].value)})
+	}
+}
+
+func (c *checker) flatten() {
+	c.eachSingle(func(e *entity) {
+		d := &lang.Decl{
+			Span: e.decl.Span, Kind: e.decl.Kind, Name: lang.Name{Span: e.ident.Span, Text: e.name},
+			Label: e.decl.Label, Doc: e.decl.Doc, Value: e.defined, Uncertain: e.decl.Uncertain, Fields: e.fields,
+		}
+		switch v := e.value.(type) {
+		case *scope, *template, list, text:
+			return
+		case *sequence:
+			if !v.starts() {
+				return
+			}
+			d.Route = (&flatPaths{v.name + ".", pathNames(v, c.unfold(v))}).route(v.route)
+		case *alignment:
+			for i, phase := range e.decl.Body {
+				d.Body = append(d.Body, &lang.Decl{
+					Span: phase.Span, Kind: phase.Kind, Name: phase.Name, Label: phase.Label, Route: lang.Route{Sets: flatSettings(v.sets[i])},
+					Fields: []*lang.Field{{Name: phase.Fields[0].Name, Value: v.fractions[i].flat}},
+				})
+			}
+		}
+		c.Flat = append(c.Flat, d)
+	})
+}
+
+func flatSettings(sets []setting) []*lang.Setting {
+	var out []*lang.Setting
+	for _, s := range sets {
+		out = append(out, &lang.Setting{Target: s.house.flat, Value: s.to.flat})
+	}
+	return out
+}
+
+// flatPaths writes a tree with the trees that it links to in place, and each end
+// under the name of its path.
+type flatPaths struct {
+	prefix string
+	names  []string // of the ends still to come
+}
+
+func (f *flatPaths) route(r *route) lang.Route {
+	out := lang.Route{Sets: flatSettings(r.sets)}
+	switch {
+	case r.link != nil:
+		linked := f.route(r.link.route)
+		out.Sets, out.Next = append(out.Sets, linked.Sets...), linked.Next
+	case r.end != nil:
+		end := *r.end
+		end.Name.Text, f.names = strings.TrimPrefix(f.names[0], f.prefix), f.names[1:]
+		if out.Next = &end; r.outcome != nil {
+			end.Outcome = flatOf(r.outcome)
+		}
+	default:
+		fork := &lang.Fork{Span: r.fork.Span, Ordered: r.fork.Ordered, Label: r.fork.Label}
+		for i, b := range r.branches {
+			written := r.fork.Branches[i]
+			fork.Branches = append(fork.Branches, &lang.Branch{Span: written.Span, When: b.written.flat, Chance: b.chance.flat, Label: written.Label, Route: f.route(b.route)})
+		}
+		out.Next = fork
+	}
+	return out
+}

@@ -1,0 +1,176 @@
+package emit
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// target is a model's target with phases, constraints, common causes and
+// initiators written into its terms.
+type target struct {
+	*model.Target
+	terms []*term
+}
+
+type term struct {
+	model.Term
+	root *root
+}
+
+// root is a formula to solve. Terms with the same formula share one.
+type root struct {
+	when         logic.Ref
+	lower, upper *program.Root
+}
+
+// lowerer holds the substitutions that lowering applies.
+type lowerer struct {
+	*model.Model
+	phases     []*logic.Rewriter
+	causes     *logic.Rewriter
+	initiators []int
+	started    map[int]*logic.Rewriter // with one initiator true, or none for -1
+}
+
+// lower skips, where lenient, a target that has no single meaning.
+func (e *emitter) lower(positions []int, lenient bool) ([]*target, error) {
+	l := &lowerer{Model: e.Model, started: map[int]*logic.Rewriter{}}
+	causes := map[int]logic.Ref{}
+	for id, event := range e.Events {
+		if event.Causes != nil {
+			causes[id] = e.Logic.Or(event.Causes...)
+		}
+		if event.Frequency != program.None {
+			l.initiators = append(l.initiators, id)
+		}
+	}
+	if len(causes) > 0 {
+		l.causes = e.Substitution(causes)
+	}
+	for _, phase := range e.Phases {
+		l.phases = append(l.phases, e.Substitution(phase.Houses))
+	}
+	var targets []*target
+	for _, position := range positions {
+		t, err := l.target(e.Model.Targets[position])
+		if err == nil {
+			targets = append(targets, t)
+		} else if !lenient {
+			return nil, err
+		}
+	}
+	return targets, nil
+}
+
+func (l *lowerer) target(source *model.Target) (*target, error) {
+	t := &target{Target: source}
+	for _, whole := range source.Terms {
+		if source.Kind != program.EventTarget {
+			whole.When = l.Logic.And(whole.When, l.Constraint)
+		}
+		if l.causes != nil {
+			whole.When = l.causes.Rewrite(whole.When)
+		}
+		started, err := l.byInitiator(source, whole)
+		if err != nil {
+			return nil, err
+		}
+		for _, part := range started {
+			t.terms = append(t.terms, l.byPhase(part)...)
+		}
+	}
+	return t, nil
+}
+
+func (l *lowerer) byPhase(whole model.Term) []*term {
+	if l.phases == nil {
+		return []*term{{Term: whole}}
+	}
+	terms := make([]*term, len(l.phases))
+	for i, phase := range l.Phases {
+		terms[i] = &term{Term: whole}
+		terms[i].Phase, terms[i].Weight, terms[i].When = phase.Name, l.Values.Mul(whole.Weight, phase.Fraction), l.phases[i].Rewrite(whole.When)
+	}
+	return terms
+}
+
+func (l *lowerer) startedBy(initiator int, when logic.Ref) logic.Ref {
+	if l.started[initiator] == nil {
+		values := map[int]logic.Ref{}
+		for _, id := range l.initiators {
+			if values[id] = logic.False; id == initiator {
+				values[id] = logic.True
+			}
+		}
+		l.started[initiator] = l.Substitution(values)
+	}
+	return l.started[initiator].Rewrite(when)
+}
+
+// byInitiator splits logic that holds initiators: they occur one at a time.
+func (l *lowerer) byInitiator(source *model.Target, whole model.Term) ([]model.Term, error) {
+	if l.initiators == nil {
+		return []model.Term{whole}, nil
+	}
+	if whole.Frequency != program.None {
+		own := slices.IndexFunc(l.Events, func(e *model.Event) bool { return e.Frequency == whole.Frequency })
+		whole.When = l.startedBy(own, whole.When)
+		return []model.Term{whole}, nil
+	}
+	unprompted := l.startedBy(-1, whole.When)
+	if unprompted == whole.When {
+		return []model.Term{whole}, nil
+	}
+	if unprompted != logic.False {
+		return nil, fmt.Errorf("%s: %s holds an initiator but can also occur without one, so it is neither a frequency nor a probability", source.Span.Position(), source.Name)
+	}
+	var terms []model.Term
+	for _, id := range l.initiators {
+		part := whole
+		part.Initiator, part.Frequency, part.When = l.Events[id].Name, l.Events[id].Frequency, l.startedBy(id, whole.When)
+		if part.When != logic.False {
+			terms = append(terms, part)
+		}
+	}
+	return terms, nil
+}
+
+// group makes units. A gate joins the first larger one that holds it.
+func (e *emitter) group(targets []*target, optional bool) []*unit {
+	var units []*unit
+	var gates []*term
+	byName, owner, roots := map[string]*unit{}, map[int]*unit{}, map[logic.Ref]*root{}
+	join := func(t *term, u *unit) *unit {
+		if t.root = roots[t.When]; t.root != nil {
+			return u
+		}
+		if u == nil {
+			u = &unit{optional: optional}
+			units = append(units, u)
+		}
+		t.root = &root{when: t.When}
+		roots[t.When], u.roots = t.root, append(u.roots, t.root)
+		return u
+	}
+	for _, target := range targets {
+		for _, t := range target.terms {
+			if t.Path == "" {
+				gates = append(gates, t)
+			} else {
+				byName[t.Initiator] = join(t, byName[t.Initiator])
+			}
+		}
+	}
+	slices.SortStableFunc(gates, func(a, b *term) int { return b.When.Index() - a.When.Index() })
+	seen := map[int]bool{}
+	for i, t := range gates {
+		if u := join(t, owner[t.When.Index()]); i+1 < len(gates) {
+			e.Logic.Walk(seen, func(index int, _ logic.Node) { owner[index] = u }, t.When)
+		}
+	}
+	return units
+}

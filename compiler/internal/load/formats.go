@@ -1,0 +1,76 @@
+package load
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/lang/ftap"
+	"github.com/psa-lang/psac/lang/openpsa"
+)
+
+// format is a kind of model file. read takes all files of the kind in a package.
+type format struct {
+	extensions []string
+	read       func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics)
+}
+
+var formats = []format{
+	{[]string{".psa"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
+		if l.Parse != nil {
+			return singly(l.Parse)(l, sources)
+		}
+		return singly(lang.Parse)(l, sources)
+	}},
+	{[]string{".xml", ".opsa"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
+		file, diags := openpsa.Read(sources, l.Open)
+		return []*lang.File{file}, diags
+	}},
+	{[]string{".ftp", ".ftap"}, singly(ftap.Read)},
+}
+
+func singly(read func(*lang.Source) (*lang.File, lang.Diagnostics)) func(*Loader, []*lang.Source) ([]*lang.File, lang.Diagnostics) {
+	return func(_ *Loader, sources []*lang.Source) (files []*lang.File, diags lang.Diagnostics) {
+		for _, src := range sources {
+			file, problems := read(src)
+			files, diags = append(files, file), append(diags, problems...)
+		}
+		return files, diags
+	}
+}
+
+func formatOf(path string) *format {
+	for i, f := range formats {
+		if slices.Contains(f.extensions, strings.ToLower(filepath.Ext(path))) {
+			return &formats[i]
+		}
+	}
+	return nil
+}
+
+// IsNative reports whether a path names a .psa file.
+func IsNative(path string) bool { return strings.EqualFold(filepath.Ext(path), ".psa") }
+
+// sniff tells the format by the extension or, failing that, by the first character.
+func sniff(src *lang.Source) *format {
+	if f := formatOf(src.Name); f != nil {
+		return f
+	}
+	if strings.HasPrefix(strings.TrimSpace(src.Text), "<") {
+		return formatOf(".xml")
+	}
+	return formatOf(".psa")
+}
+
+func (l *Loader) parse(sources []*lang.Source) []*lang.File {
+	var files []*lang.File
+	for i := range formats {
+		mine := slices.DeleteFunc(slices.Clone(sources), func(src *lang.Source) bool { return sniff(src) != &formats[i] })
+		if len(mine) > 0 {
+			read, diags := formats[i].read(l, mine)
+			files, l.diags = append(files, read...), append(l.diags, diags...)
+		}
+	}
+	return files
+}

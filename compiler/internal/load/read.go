@@ -1,0 +1,128 @@
+package load
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime/program"
+	"golang.org/x/text/unicode/norm"
+)
+
+// home is the part of the disk that a model may read: it may come from anyone.
+type home struct {
+	folder     string
+	repository bool
+}
+
+func findHome(folder string) home {
+	folder = realPath(folder)
+	for dir := folder; ; dir = filepath.Dir(dir) {
+		if _, err := os.Lstat(filepath.Join(dir, ".git")); err == nil {
+			return home{dir, true}
+		}
+		if dir == filepath.Dir(dir) {
+			return home{folder, false}
+		}
+	}
+}
+
+func absolute(path string) string {
+	if full, err := filepath.Abs(path); err == nil {
+		return full
+	}
+	return path
+}
+
+// realPath follows links as far as the path exists.
+func realPath(path string) string {
+	path = absolute(path)
+	if real, err := filepath.EvalSymlinks(path); err == nil || path == filepath.Dir(path) {
+		return filepath.Clean(real)
+	}
+	return filepath.Join(realPath(filepath.Dir(path)), filepath.Base(path))
+}
+
+// permit returns an error unless the model may read a path. Outside a repository
+// an import may also reach the .psa models beside its own folder.
+func (l *Loader) permit(path string, isImport bool) error {
+	real := realPath(path)
+	inside := func(folder string) bool {
+		rel, err := filepath.Rel(folder, real)
+		// A repository's own records can hold credentials.
+		return err == nil && filepath.IsLocal(rel) && !slices.Contains(strings.Split(strings.ToLower(filepath.ToSlash(rel)), "/"), ".git")
+	}
+	for _, h := range l.homes {
+		if inside(h.folder) || isImport && !h.repository && inside(filepath.Dir(h.folder)) {
+			return nil
+		}
+	}
+	if slices.ContainsFunc(l.Allow, func(folder string) bool { return inside(realPath(folder)) }) {
+		return nil
+	}
+	return fmt.Errorf("%s lies outside the model's repository or folder; if you trust the model, pass --allow with the folder to read", path)
+}
+
+// Open reads a file that a source names, such as a table or an included file.
+func (l *Loader) Open(from *lang.Source, path string) (*lang.Source, error) {
+	path = relativeTo(from, path)
+	if err := l.permit(path, false); err != nil {
+		return nil, err
+	}
+	return l.read(path, false)
+}
+
+func (l *Loader) read(path string, named bool) (*lang.Source, error) {
+	if _, err := os.Lstat(path); err != nil {
+		// Sources are composed, but macOS writes file names decomposed.
+		if _, err := os.Lstat(norm.NFD.String(path)); err == nil {
+			path = norm.NFD.String(path)
+		}
+	}
+	l.Touched = append(l.Touched, path)
+	if !named {
+		if err := l.permit(path, IsNative(realPath(path))); err != nil {
+			return nil, err
+		}
+	}
+	data, ok := l.Overlay[absolute(path)]
+	if !ok {
+		var err error
+		if data, err = readFile(path, named); err != nil {
+			return nil, readError(path, err)
+		}
+	}
+	if program.IsProgram(data) {
+		return nil, fmt.Errorf("%s is a compiled program, and this needs the model's sources", path)
+	}
+	src, err := lang.NewSource(path, data)
+	if err == nil {
+		l.Sources = append(l.Sources, src)
+	}
+	return src, err
+}
+
+// readFile reads a pipe or a device only if the user named it.
+func readFile(path string, named bool) ([]byte, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case info.Size() > lang.MaxFileSize:
+		return nil, fmt.Errorf("it is larger than the limit of %d MB", lang.MaxFileSize>>20)
+	case info.Mode().IsRegular():
+		return os.ReadFile(path)
+	case !named:
+		return nil, fmt.Errorf("it is not an ordinary file")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // nothing was written
+	return io.ReadAll(io.LimitReader(file, lang.MaxFileSize+1))
+}

@@ -1,0 +1,100 @@
+// Package model is a checked model with its parts expanded: arithmetic, logic,
+// and the things that can be reported. The checker builds it and the emitter
+// turns it into a program.
+package model
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Model is a typed model.
+type Model struct {
+	Logic  *logic.Graph
+	Values *Values
+	Events []*Event // by leaf number
+	Inputs []program.Input
+	Checks []program.Check
+
+	Targets    []*Target
+	Constraint logic.Ref // holds in every result
+	Phases     []Phase
+
+	// Flat is the model as declarations with no parts, arrays or imports. It is
+	// filled on request.
+	Flat []*lang.Decl
+}
+
+// Event is a leaf of the logic.
+type Event struct {
+	program.Event
+	Span lang.Span
+	// Causes, when set, are the events whose union stands for this one.
+	Causes []logic.Ref
+	// Frequency is set for an initiator inside a fault tree, and otherwise None.
+	Frequency program.Slot
+}
+
+// Target is something that can be reported.
+type Target struct {
+	Name, Label string
+	Span        lang.Span
+	Kind        program.TargetKind
+	Default     bool
+	Outcome     string
+	Terms       []Term
+}
+
+// Term is a [program.Term] whose logic is still a formula.
+type Term struct {
+	Initiator, Path, Phase string
+	Frequency, Weight      program.Slot
+	When                   logic.Ref
+}
+
+// Phase is a share of the time during which some houses are set.
+type Phase struct {
+	Name     string
+	Fraction program.Slot
+	Houses   map[int]logic.Ref
+}
+
+// New returns an empty model.
+func New() *Model {
+	return &Model{Logic: logic.NewGraph(), Values: &Values{}, Constraint: logic.True}
+}
+
+// AddEvent adds a leaf and returns it.
+func (m *Model) AddEvent(event program.Event, at lang.Span) (*Event, logic.Ref) {
+	e := &Event{Event: event, Span: at, Frequency: program.None}
+	m.Events = append(m.Events, e)
+	return e, m.Logic.Leaf(len(m.Events) - 1)
+}
+
+// Substitution returns a rewriter that replaces some leaves and keeps the rest.
+func (m *Model) Substitution(leaves map[int]logic.Ref) *logic.Rewriter {
+	return logic.NewRewriter(m.Logic, m.Logic, func(id int) logic.Ref {
+		if replacement, ok := leaves[id]; ok {
+			return replacement
+		}
+		return m.Logic.Leaf(id)
+	})
+}
+
+// Header returns the target as a program lists it, without its terms.
+func (t *Target) Header() program.Target {
+	return program.Target{Name: t.Name, Label: t.Label, Kind: t.Kind, Default: t.Default, Outcome: t.Outcome}
+}
+
+// Copy returns a model that can grow without changing this one. The logic and the
+// arithmetic only ever gain entries, so the copy shares what is there.
+func (m *Model) Copy() *Model {
+	c, v := *m, m.Values
+	c.Logic, c.Events = m.Logic.Copy(), slices.Clip(m.Events)
+	c.Values = &Values{slices.Clip(v.Code), slices.Clip(v.points), slices.Clip(v.traits), maps.Clone(v.shared)}
+	return &c
+}

@@ -1,0 +1,181 @@
+package solve
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/psa-lang/psac/compiler/internal/logic"
+)
+
+// The race is run in rounds, each a quarter longer than all before it together,
+// and is timed in steps, so that its winner is the same on every machine. The
+// leaders run at full speed. The others are slowed but not dropped, because an
+// order that starts badly can finish well.
+const (
+	leaders  = 2
+	handicap = 16
+)
+
+var entrants = []struct {
+	order ordering
+	from  uint64 // the time at which it enters
+	sifts bool
+}{
+	{order: smallestFirst},
+	{order: deepestFirst, from: 1},
+	{order: mostInfluential, from: 1},
+	{order: clustered, from: 1},
+	{order: asWritten, from: 1 << 20},
+	{order: clusteredReversed, from: 1 << 20},
+	{order: clustered, from: 1 << 22, sifts: true},
+	{order: smallestFirst, from: 1 << 22, sifts: true},
+}
+
+var errOvertaken = errors.New("another order finished first")
+
+type race struct {
+	Limits
+	ctx     context.Context
+	circuit *logic.Circuit
+	racers  []*racer
+	finish  atomic.Uint64 // the earliest time in this round at which a racer finished
+}
+
+// racer is a builder that runs as a coroutine, pausing when its round is over.
+type racer struct {
+	*builder
+	solo
+	race   *race
+	resume func() (struct{}, bool)
+	stop   func()
+	pause  func(struct{}) bool
+
+	start, pace, length uint64 // of this round: its first step, time per step, and time
+	starved, over       bool
+	err                 error
+}
+
+// Exact returns the diagram of a circuit.
+func Exact(ctx context.Context, c *logic.Circuit, limits Limits) (*Diagram, error) {
+	r := &race{Limits: limits, ctx: ctx, circuit: c}
+	defer func() {
+		for _, racer := range r.racers {
+			racer.retire()
+		}
+	}()
+	// Nearly every module is done within the first round, which has one racer.
+	elapsed, length, entered := uint64(0), uint64(1<<13+16*len(c.Nodes)), 0
+	for ; limits.Steps == 0 || elapsed < limits.Steps; elapsed, length = elapsed+length, max(length, (elapsed+length)/4) {
+		for ; entered < len(entrants) && entrants[entered].from <= elapsed; entered++ {
+			r.enter(entrants[entered].order, entrants[entered].sifts)
+		}
+		winner := r.round(length)
+		if winner != nil {
+			r.keep(func(other *racer) bool { return other == winner })
+			return winner.diagram(), nil
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if r.rank(); len(r.racers) == 0 {
+			break
+		}
+	}
+	return nil, ErrTooLarge
+}
+
+func (r *race) enter(order ordering, sifts bool) {
+	p := &racer{race: r, solo: solo{Limits: Limits{Memory: r.Memory, Work: r.Work}, ctx: r.ctx}, pace: 1}
+	p.resume, p.stop = iter.Pull(func(pause func(struct{}) bool) {
+		p.pause, p.builder = pause, newBuilder(r.circuit, order(r.circuit), p)
+		if p.manager = p.Manager; sifts {
+			p.siftAt = 1 << 12
+		}
+		p.err, p.over = p.build(), true
+	})
+	r.racers = append(r.racers, p)
+}
+
+// round runs every racer for a time, and returns the first to finish, if any.
+func (r *race) round(length uint64) *racer {
+	r.finish.Store(math.MaxUint64)
+	var group sync.WaitGroup
+	for _, p := range r.racers[1:] {
+		group.Go(func() { p.run(length) })
+	}
+	r.racers[0].run(length)
+	group.Wait()
+	for _, p := range r.racers {
+		if p.over && p.err == nil && p.time() == r.finish.Load() {
+			return p
+		}
+	}
+	return nil
+}
+
+// rank puts the furthest racers first. When memory ran short it drops the last.
+func (r *race) rank() {
+	slices.SortStableFunc(r.racers, func(a, b *racer) int {
+		return cmp.Or(cmp.Compare(b.progress, a.progress), cmp.Compare(a.reached, b.reached))
+	})
+	if slices.ContainsFunc(r.racers, func(p *racer) bool { return p.starved }) {
+		last := r.racers[len(r.racers)-1]
+		r.keep(func(p *racer) bool { return p != last })
+	}
+	for i, p := range r.racers {
+		if p.pace = 1; i >= leaders {
+			p.pace = handicap
+		}
+	}
+}
+
+func (r *race) keep(wanted func(*racer) bool) {
+	r.racers = slices.DeleteFunc(r.racers, func(p *racer) bool {
+		if !wanted(p) {
+			p.retire()
+		}
+		return !wanted(p)
+	})
+}
+
+func (p *racer) retire() {
+	if p.stop(); p.builder != nil {
+		p.Close()
+	}
+}
+
+func (p *racer) time() uint64 { return (p.Manager.Steps - p.start) * p.pace }
+
+func (p *racer) run(length uint64) {
+	if p.length, p.starved = length, false; p.builder != nil {
+		p.start = p.Manager.Steps
+	}
+	p.resume()
+	for p.over && p.err == nil {
+		if best := p.race.finish.Load(); best <= p.time() || p.race.finish.CompareAndSwap(best, p.time()) {
+			return
+		}
+	}
+}
+
+func (p *racer) Poll() error {
+	if (p.time() >= p.length || p.time() > p.race.finish.Load()) && !p.pause(struct{}{}) {
+		return errOvertaken
+	}
+	return p.solo.Poll()
+}
+
+func (p *racer) Reserve(bytes int) error {
+	for !p.Memory.take(bytes) {
+		if p.starved = true; !p.pause(struct{}{}) {
+			return errOvertaken
+		}
+	}
+	return nil
+}

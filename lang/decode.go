@@ -1,0 +1,95 @@
+package lang
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
+)
+
+// MaxFileSize is the most bytes that one source file may hold.
+const MaxFileSize = 256 << 20
+
+// NewSource decodes a file as people save it: UTF-8, UTF-16 or UTF-32 with or
+// without a byte-order mark, the encoding an XML declaration names, CP949 or
+// Windows-1252, with any line ending. The text is composed (NFC), so that names
+// that look the same are the same.
+func NewSource(name string, data []byte) (*Source, error) {
+	if len(data) > MaxFileSize {
+		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MB", name, MaxFileSize>>20)
+	}
+	if enc := detectEncoding(data); enc != nil {
+		decoded, err := enc.NewDecoder().Bytes(data)
+		if err != nil {
+			return nil, fmt.Errorf("%s: cannot decode the text: %w; save it as UTF-8", name, err)
+		}
+		data = decoded
+	}
+	text := strings.TrimSuffix(strings.TrimPrefix(string(data), "\ufeff"), "\x1a")
+	if strings.IndexByte(text, 0) >= 0 {
+		return nil, fmt.Errorf("%s: this is not a text file: it holds a zero byte", name)
+	}
+	if strings.IndexByte(text, '\r') >= 0 {
+		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	}
+	return &Source{Name: name, Text: norm.NFC.String(text)}, nil
+}
+
+// detectEncoding returns nil for UTF-8.
+func detectEncoding(data []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe"), len(data) > 1 && data[0] != 0 && data[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff"), len(data) > 1 && data[0] == 0 && data[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(data):
+		return nil
+	}
+	declaration := regexp.MustCompile(`^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)`).FindSubmatch(data)
+	if declaration != nil && !bytes.HasPrefix(bytes.ToLower(declaration[1]), []byte("utf")) {
+		if enc, err := htmlindex.Get(string(declaration[1])); err == nil {
+			return enc
+		}
+	}
+	if looksKorean(data) {
+		return korean.EUCKR
+	}
+	return charmap.Windows1252
+}
+
+// looksKorean tells CP949 from Windows-1252. An accented letter before a plain
+// one is also a valid CP949 pair, but a rare one: nearly all Korean text uses
+// pairs of two high bytes.
+func looksKorean(data []byte) bool {
+	decoded, err := korean.EUCKR.NewDecoder().Bytes(data)
+	if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
+		return false
+	}
+	common, rare := 0, 0
+	for i := 0; i+1 < len(data); i++ {
+		if data[i] < utf8.RuneSelf {
+			continue
+		}
+		if data[i] >= 0xa1 && data[i] <= 0xc8 && data[i+1] >= 0xa1 {
+			common++
+		} else {
+			rare++
+		}
+		i++
+	}
+	return common > rare
+}

@@ -1,0 +1,94 @@
+// Package exact evaluates a program's decision diagrams for one set of
+// probabilities: forwards for the chance of each root, and backwards for how that
+// chance depends on each event.
+package exact
+
+import (
+	"slices"
+
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Chance is the probability that something is true, and that it is false. Both
+// are kept because either may be too small to recover from the other.
+type Chance struct{ P, Q float64 }
+
+// Needed returns, in order, the modules that some roots depend on.
+func Needed(modules []program.Module, roots ...program.Root) []int {
+	var needed []int
+	seen := map[int]bool{}
+	add := func(m int) {
+		if !seen[m] {
+			seen[m], needed = true, append(needed, m)
+		}
+	}
+	for _, root := range roots {
+		add(root.Module)
+	}
+	for i := 0; i < len(needed); i++ {
+		for _, v := range modules[needed[i]].Vars {
+			if v.Sub != nil {
+				add(v.Sub.Module)
+			}
+		}
+	}
+	slices.Sort(needed)
+	return needed
+}
+
+// Forward holds the probability of every edge of some modules.
+type Forward struct {
+	modules []program.Module
+	events  []Chance
+	edges   [][]float64
+}
+
+// NewForward evaluates the modules listed, which must include all that they need.
+func NewForward(modules []program.Module, needed []int, events []Chance) *Forward {
+	f := &Forward{modules, events, make([][]float64, len(modules))}
+	for _, m := range needed {
+		vars, nodes := f.vars(m), modules[m].Nodes
+		edges := make([]float64, 2*len(nodes))
+		edges[program.True] = 1
+		for i := 1; i < len(nodes); i++ {
+			n := nodes[i]
+			v := vars[n.Level]
+			edges[2*i] = float64(v.P*edges[n.Hi]) + float64(v.Q*edges[n.Lo])
+			edges[2*i+1] = float64(v.P*edges[n.Hi^1]) + float64(v.Q*edges[n.Lo^1])
+		}
+		f.edges[m] = edges
+	}
+	return f
+}
+
+func (f *Forward) vars(m int) []Chance {
+	vars := make([]Chance, len(f.modules[m].Vars))
+	for level, v := range f.modules[m].Vars {
+		if v.Sub != nil {
+			vars[level] = f.Chance(*v.Sub)
+		} else {
+			vars[level] = f.events[v.Event]
+		}
+	}
+	return vars
+}
+
+// Chance returns the probability of a root.
+func (f *Forward) Chance(root program.Root) Chance {
+	edges := f.edges[root.Module]
+	return Chance{min(1, edges[root.Edge]), min(1, edges[root.Edge^1])}
+}
+
+// Events returns the events in the modules that some roots depend on.
+func Events(modules []program.Module, roots ...program.Root) []int {
+	var events []int
+	for _, m := range Needed(modules, roots...) {
+		for _, v := range modules[m].Vars {
+			if v.Sub == nil {
+				events = append(events, v.Event)
+			}
+		}
+	}
+	slices.Sort(events)
+	return slices.Compact(events)
+}

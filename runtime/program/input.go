@@ -1,0 +1,143 @@
+package program
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// InputKind says what an input was declared as.
+type InputKind string
+
+// The kinds of input.
+const (
+	ParamInput     InputKind = "param"
+	EventInput     InputKind = "event"
+	HouseInput     InputKind = "house"
+	InitiatorInput InputKind = "initiator"
+)
+
+// Input is a named value that a query may override.
+type Input struct {
+	Name string    `json:"name"`
+	Kind InputKind `json:"kind"`
+	Slot Slot      `json:"slot"`
+	// Complement holds 1 minus the value of an event or a house; otherwise None.
+	Complement Slot      `json:"complement"`
+	Dimension  Dimension `json:"dimension,omitzero"`
+	Unit       Unit      `json:"unit,omitzero"`
+}
+
+// ValueError reports a value that a query gives and an input cannot take.
+type ValueError struct{ error }
+
+// Accepts returns a [*ValueError] unless the input can take a value.
+func (in Input) Accepts(q Quantity) error {
+	if err := in.objection(q); err != nil {
+		return &ValueError{err}
+	}
+	return nil
+}
+
+func (in Input) objection(q Quantity) error {
+	switch {
+	case in.Kind == HouseInput && !q.Boolean:
+		return fmt.Errorf("%s is a house: give true or false", in.Name)
+	case q.Boolean && in.Kind != HouseInput && in.Kind != EventInput:
+		return fmt.Errorf("%s is %s, not true or false", in.Name, in.Dimension)
+	case math.IsNaN(q.Value) || math.IsInf(q.Value, 0):
+		return fmt.Errorf("the value for %s is not a finite number", in.Name)
+	case q.Dimension != in.Dimension && (q.Value != 0 || q.Dimension != Dimension{}):
+		return fmt.Errorf("%s is %s, such as %s, but the value given is %s",
+			in.Name, in.Dimension, strings.TrimSpace("1 "+in.Unit.Name), q.Dimension)
+	case in.Kind == EventInput && (q.Value < 0 || q.Value > 1):
+		return fmt.Errorf("%s is an event, and %v is not a probability", in.Name, q.Value)
+	}
+	return nil
+}
+
+// Matches reports whether a user's pattern selects a name: the name itself, the
+// array that holds it, or the same member of every copy in an array.
+// "duty.run" selects "duty[0].run" and "duty[1].run".
+func Matches(pattern, name string) bool {
+	pattern = strings.ReplaceAll(pattern, "`", "")
+	for {
+		common := 0
+		for common < len(pattern) && common < len(name) && pattern[common] == name[common] {
+			common++
+		}
+		pattern, name = pattern[common:], name[common:]
+		if !strings.HasPrefix(name, "[") {
+			return pattern == "" && name == ""
+		}
+		_, after, closed := strings.Cut(name, "]")
+		if !closed {
+			return false
+		}
+		name = after
+	}
+}
+
+// UnknownNameError reports a name that a query gives and the model lacks.
+type UnknownNameError struct {
+	What, Name string
+	Known      []string
+}
+
+func (e *UnknownNameError) Error() string {
+	return fmt.Sprintf("the model has no %s named %q", e.What, e.Name)
+}
+
+// Override gives a value to the inputs that Name selects; see [Matches].
+type Override struct {
+	Name  string
+	Value Quantity
+}
+
+// Inputs returns the inputs that the override selects, if all accept its value.
+func (o Override) Inputs(inputs []Input) ([]Input, error) {
+	found, err := FindInputs(inputs, o.Name)
+	for i := 0; err == nil && i < len(found); i++ {
+		err = found[i].Accepts(o.Value)
+	}
+	return found, err
+}
+
+// FindInputs returns the inputs that a pattern selects. There is at least one.
+func FindInputs(inputs []Input, pattern string) ([]Input, error) {
+	var found []Input
+	for _, in := range inputs {
+		if Matches(pattern, in.Name) {
+			found = append(found, in)
+		}
+	}
+	if found != nil {
+		return found, nil
+	}
+	err := &UnknownNameError{What: "param, house or event", Name: pattern}
+	for _, in := range inputs {
+		err.Known = append(err.Known, in.Name)
+	}
+	return nil, err
+}
+
+// Check is a range in which a value must lie for the program to be right.
+type Check struct {
+	Slot Slot    `json:"slot"`
+	Min  float64 `json:"min"`
+	Max  float64 `json:"max"`
+	// Subject names the value, and Rule says what is asked of it.
+	Subject string `json:"subject"`
+	Rule    string `json:"rule"`
+	Unit    Unit   `json:"unit,omitzero"`
+	// Fixed marks a value that the compiler built into the program's structure.
+	Fixed bool `json:"fixed,omitempty"`
+}
+
+// Allows reports whether a value passes the check.
+func (c *Check) Allows(value float64) bool { return value >= c.Min && value <= c.Max }
+
+// Explain says why a value fails the check.
+func (c *Check) Explain(value float64) string {
+	return fmt.Sprintf("%s is %s, but %s", c.Subject, c.Unit.Format(value), c.Rule)
+}

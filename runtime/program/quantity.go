@@ -1,0 +1,102 @@
+package program
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Year is the length of a year, 8760 hours, in seconds.
+const Year = 8760 * 3600
+
+// Gravity is the standard acceleration g, in metres per second squared.
+const Gravity = 9.80665
+
+// Dimension holds the exponents of second, metre, kilogram and kelvin.
+type Dimension [4]int8
+
+// Quantity is a value that a user gives: a number in SI units, or a truth.
+type Quantity struct {
+	Value     float64
+	Dimension Dimension
+	Boolean   bool
+	// Unit is how the user wrote it. It affects only how it is shown.
+	Unit Unit
+}
+
+// Unit is how to show a value: divided by Scale and followed by Name.
+type Unit struct {
+	Name  string  `json:"name,omitempty"`
+	Scale float64 `json:"scale,omitempty"`
+}
+
+// In converts a value from SI to the unit, without the noise of the round trip.
+func (u Unit) In(value float64) float64 {
+	if u.Scale == 0 || u.Scale == 1 {
+		return value
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value/u.Scale, 'g', 15, 64), 64)
+	return rounded
+}
+
+// Format writes an SI value in the unit.
+func (u Unit) Format(value float64) string {
+	if math.IsNaN(value) {
+		return "undefined"
+	}
+	return strings.TrimSpace(strconv.FormatFloat(u.In(value), 'g', 12, 64) + " " + u.Name)
+}
+
+var namedDimensions = []struct {
+	dimension Dimension
+	noun      string
+	unit      Unit
+}{
+	{Dimension{}, "a plain number", Unit{}},
+	{Dimension{1}, "a time", Unit{"h", 3600}},
+	{Dimension{-1}, "a rate", Unit{"/ yr", 1.0 / Year}},
+	{Dimension{-2, 1}, "an acceleration", Unit{"g", Gravity}},
+	{Dimension{0, 1}, "a length", Unit{"m", 1}},
+	{Dimension{0, 2}, "an area", Unit{"m^2", 1}},
+	{Dimension{-1, 1}, "a speed", Unit{"m / s", 1}},
+	{Dimension{-1, -1}, "a rate per length", Unit{"/ km / yr", 1e-3 / Year}},
+	{Dimension{0, 0, 1}, "a mass", Unit{"kg", 1}},
+	{Dimension{-1, 0, 1}, "a mass flow", Unit{"kg / s", 1}},
+	{Dimension{0, 0, 0, 1}, "a temperature", Unit{"K", 1}},
+	{Dimension{-2, -1, 1}, "a pressure", Unit{"Pa", 1}},
+	{Dimension{-2, 2, 1}, "an energy", Unit{"J", 1}},
+	{Dimension{-3, 2, 1}, "a power", Unit{"W", 1}},
+	{Dimension{-3, 0, 1}, "a heat flux", Unit{"W / m^2", 1}},
+}
+
+// String names the dimension, with its article: "a time".
+func (d Dimension) String() string {
+	for _, named := range namedDimensions {
+		if named.dimension == d {
+			return named.noun
+		}
+	}
+	return "a quantity in " + d.Unit().Name
+}
+
+// Unit returns the unit in which values of the dimension are shown by default.
+func (d Dimension) Unit() Unit {
+	for _, named := range namedDimensions {
+		if named.dimension == d {
+			return named.unit
+		}
+	}
+	var above, below []string
+	for i, base := range []string{"s", "m", "kg", "K"} {
+		if power := max(int(d[i]), -int(d[i])); power > 1 {
+			base = fmt.Sprintf("%s^%d", base, power)
+		}
+		if d[i] > 0 {
+			above = append(above, base)
+		} else if d[i] < 0 {
+			below = append(below, " / "+base)
+		}
+	}
+	return Unit{strings.TrimSpace(strings.Join(above, " * ") + strings.Join(below, "")), 1}
+}

@@ -1,0 +1,111 @@
+package runtime
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Query says what to compute. The zero value gives the probability or frequency of
+// each default target.
+type Query struct {
+	// Targets names results; see [program.SelectTargets]. All adds every other.
+	Targets []string
+	All     bool
+	Set     []program.Override
+
+	CutSets    *CutSetQuery
+	Importance bool
+	Sweep      *SweepQuery
+
+	// Memory limits, in bytes, the diagrams made for cut sets. 0 is 4 GB.
+	Memory int64
+}
+
+// Form is a kind of cut set.
+type Form string
+
+// The forms.
+const (
+	// Minimal drops negated events and keeps the least sets.
+	Minimal Form = "minimal"
+	// Prime gives the prime implicants, with their negated events.
+	Prime Form = "prime"
+	// Disjoint gives terms that exclude each other, and so sum to the exact value.
+	Disjoint Form = "disjoint"
+	// SASQ gives terms that are disjoint over the likely events and minimal in the rest.
+	SASQ Form = "sasq"
+)
+
+// DefaultRare is the probability above which the SASQ form takes an event as likely.
+const DefaultRare = 0.05
+
+// CutSetQuery asks for cut sets.
+type CutSetQuery struct {
+	Top  int  // how many to list
+	Form Form // empty is Minimal
+	// Cutoff and MaxOrder, unless 0, leave out the sets that are less probable, or
+	// in which more events occur.
+	Cutoff   float64
+	MaxOrder int
+	Rare     float64 // for SASQ; 0 is DefaultRare
+}
+
+// SweepQuery asks for each result over a range of one input.
+type SweepQuery struct {
+	Name     string
+	From, To program.Quantity
+	Steps    int  // the number of values, both ends included
+	Log      bool // equal ratios between values, not equal differences
+}
+
+// The most that a query may ask for.
+const (
+	MaxListed = 1_000_000
+	MaxSteps  = 100_000
+)
+
+// QueryError is a query that is wrong whatever the model.
+type QueryError struct{ error }
+
+func badQuery(format string, args ...any) error { return &QueryError{fmt.Errorf(format, args...)} }
+
+// Validate returns a [*QueryError] if the query makes no sense.
+func (q Query) Validate() error {
+	var errs []error
+	if q.CutSets != nil {
+		errs = append(errs, q.CutSets.validate())
+	}
+	if q.Sweep != nil {
+		errs = append(errs, q.Sweep.validate())
+	}
+	return errors.Join(errs...)
+}
+
+func (q CutSetQuery) validate() error {
+	switch {
+	case q.Top < 0 || q.Top > MaxListed:
+		return badQuery("the number of cut sets to list must be from 0 to %d", MaxListed)
+	case q.Form != "" && q.Form != Minimal && q.Form != Prime && q.Form != Disjoint && q.Form != SASQ:
+		return badQuery("unknown form %q: the forms are minimal, prime, disjoint and sasq", q.Form)
+	case !(q.Cutoff >= 0) || math.IsInf(q.Cutoff, 0):
+		return badQuery("the cut-off must be a number, and not negative")
+	case !(q.Rare >= 0 && q.Rare <= 1):
+		return badQuery("the limit for rare events must lie between 0 and 1")
+	case q.MaxOrder < 0:
+		return badQuery("the order limit must not be negative")
+	}
+	return nil
+}
+
+func (q SweepQuery) validate() error {
+	switch {
+	case q.Steps < 2 || q.Steps > MaxSteps:
+		return badQuery("a sweep takes from 2 to %d steps", MaxSteps)
+	case q.Log && (q.From.Value <= 0 || q.To.Value <= 0):
+		return badQuery("a logarithmic sweep needs both ends above 0")
+	}
+	return nil
+}

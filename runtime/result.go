@@ -1,0 +1,171 @@
+package runtime
+
+import (
+	"encoding/json"
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Schema is the version of the JSON form of a [Report]. Later releases add fields
+// and change none.
+const Schema = 1
+
+// Report is the answer to a query. Frequencies are per year. A field that does not
+// apply is nil or empty.
+type Report struct {
+	Schema  int      `json:"schema"`
+	Results []Result `json:"results"`
+}
+
+// Method says how a result was reached.
+type Method string
+
+// The methods.
+const (
+	Exact Method = "exact"
+	// Bounded has no single value, but proven limits.
+	Bounded Method = "bounded"
+)
+
+// Estimate is how likely or how frequent something is.
+type Estimate struct {
+	// Probability is conditional on the initiator, if there is one.
+	Probability *float64 `json:"probability,omitempty"`
+	Frequency   *float64 `json:"frequency,omitempty"`
+	// Lower and Upper bound the frequency if there is one, and else the probability.
+	Lower *float64 `json:"lower,omitempty"`
+	Upper *float64 `json:"upper,omitempty"`
+}
+
+// Result is one gate, event, path or outcome.
+type Result struct {
+	Name    string             `json:"name"`
+	Label   string             `json:"label,omitempty"`
+	Kind    program.TargetKind `json:"kind"`
+	Method  Method             `json:"method"`
+	Outcome string             `json:"outcome,omitempty"`
+	Estimate
+	// Unit is that of Lower and Upper: "/ yr" for a frequency.
+	Unit string `json:"unit,omitempty"`
+
+	Initiators []Contribution `json:"initiators,omitempty"`
+	Paths      []Contribution `json:"paths,omitempty"`
+	Phases     []Contribution `json:"phases,omitempty"`
+
+	CutSets    *CutSets     `json:"cutsets,omitempty"`
+	Importance []Importance `json:"importance,omitempty"`
+	Sweep      *Sweep       `json:"sweep,omitempty"`
+
+	// Notes says what a reader must know to use the numbers.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// Contribution is one part of a result.
+type Contribution struct {
+	Name string `json:"name"`
+	Estimate
+	Share *float64 `json:"share,omitempty"`
+}
+
+// Basis says whether some numbers are probabilities or frequencies.
+type Basis string
+
+// The bases.
+const (
+	OfProbability Basis = "probability"
+	OfFrequency   Basis = "frequency"
+)
+
+// CutSets describes a result's cut sets.
+type CutSets struct {
+	Form Form `json:"form"`
+	// Basis is that of the sums here, and of the cut-off: the result's probability
+	// if it has one, and else its frequency.
+	Basis Basis `json:"basis"`
+	// Count, RareEvent and MCUB are over the sets that the limits keep.
+	Count     *big.Int `json:"count"`
+	RareEvent float64  `json:"rare_event"`
+	MCUB      float64  `json:"mcub"`
+	// Minimal gives the same for the minimal cut sets, beside another form.
+	Minimal   *Approximations `json:"minimal,omitempty"`
+	Truncated *Truncation     `json:"truncated,omitempty"`
+	Top       []CutSet        `json:"top"`
+}
+
+// Approximations are the usual estimates from a family of cut sets.
+type Approximations struct {
+	Count     *big.Int `json:"count"`
+	RareEvent float64  `json:"rare_event"`
+	MCUB      float64  `json:"mcub"`
+}
+
+// Truncation is what a cut-off or an order limit left out.
+type Truncation struct {
+	Count *big.Int `json:"count"`
+	Sum   float64  `json:"sum"`
+	Share float64  `json:"share"`
+}
+
+// CutSet is one combination of events.
+type CutSet struct {
+	Events  []string `json:"events"`
+	Negated []string `json:"negated"`
+	Estimate
+	// Share is its part of the sum over all sets, before truncation.
+	Share     float64 `json:"share"`
+	Initiator string  `json:"initiator,omitempty"`
+	Phase     string  `json:"phase,omitempty"`
+}
+
+// Importance measures one event's part in a result. A ratio of 0 to 0 is nil.
+type Importance struct {
+	Name        string  `json:"name"`
+	Label       string  `json:"label,omitempty"`
+	Probability float64 `json:"probability"`
+	// Birnbaum is the change in the result's probability if it has one, and else in
+	// its frequency, between the event never and always occurring.
+	Birnbaum      float64 `json:"birnbaum"`
+	FussellVesely *Ratio  `json:"fussell_vesely,omitempty"`
+	Criticality   *Ratio  `json:"criticality,omitempty"`
+	Diagnostic    *Ratio  `json:"diagnostic,omitempty"`
+	RAW           *Ratio  `json:"raw,omitempty"`
+	RRW           *Ratio  `json:"rrw,omitempty"`
+}
+
+// Ratio is a number that may be infinite, which JSON spells "inf".
+type Ratio float64
+
+// MarshalJSON implements [json.Marshaler].
+func (r Ratio) MarshalJSON() ([]byte, error) {
+	switch {
+	case math.IsInf(float64(r), 1):
+		return []byte(`"inf"`), nil
+	case math.IsInf(float64(r), -1):
+		return []byte(`"-inf"`), nil
+	}
+	return json.Marshal(float64(r))
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (r *Ratio) UnmarshalJSON(data []byte) error {
+	x, err := strconv.ParseFloat(strings.Trim(string(data), `"`), 64)
+	*r = Ratio(x)
+	return err
+}
+
+// Sweep is a result over a range of one input.
+type Sweep struct {
+	Name   string       `json:"name"`
+	Unit   string       `json:"unit,omitempty"`
+	Points []SweepPoint `json:"points"`
+}
+
+// SweepPoint is a result at one value of the input.
+type SweepPoint struct {
+	At float64 `json:"at"`
+	Estimate
+}
