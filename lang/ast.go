@@ -116,3 +116,6 @@ type Branch struct {
 func (*End) step()  {}
 func (*Goto) step() {}
 func (*Fork) step() {}
+
+// Unknown is the name that stands for the probability of an event that has none yet.
+const Unknown = "unknown"

@@ -19,6 +19,7 @@ const Schema = 1
 type Report struct {
 	Schema  int      `json:"schema"`
 	Results []Result `json:"results"`
+	Notes   []string `json:"notes,omitempty"`
 }
 
 // Method says how a result was reached.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	goruntime "runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -45,7 +46,7 @@ func Run(ctx context.Context, p *program.Program, query Query) (*Report, error) 
 	}
 	s.forward = exact.NewForward(p.Modules, exact.Needed(p.Modules, rootsOf(s.targets...)...), s.chances)
 
-	report := &Report{Schema: Schema, Results: make([]Result, len(s.targets))}
+	report := &Report{Schema: Schema, Notes: slices.Clone(p.Notes), Results: make([]Result, len(s.targets))}
 	err = parallel(ctx, len(s.targets), func(i int) (err error) {
 		if report.Results[i], err = s.result(s.targets[i]); err != nil {
 			return fmt.Errorf("%s: %w", s.targets[i].Name, err)

@@ -138,6 +138,8 @@ func (r *reader) value(words []lang.Span) {
 	case err != nil || strings.ContainsAny(words[0].Text(), "nNxX_"):
 		r.diags.Errorf(words[0], "%q is not a number", words[0].Text())
 		r.declare(lang.EventDecl, words[1], nil)
+	case len(words) == 2 && x == -1: // tools differ on what it stands for, so it is not guessed
+		r.declare(lang.EventDecl, words[1], here.Name(lang.Unknown))
 	case len(words) == 2:
 		r.declare(lang.EventDecl, words[1], here.Number(x))
 	case len(words) == 3 && strings.EqualFold(words[2].Text(), "I"):

@@ -78,8 +78,8 @@ func (r *reader) definition(d *definition, f *forest) []*lang.Decl {
 		out = d.decl(lang.GateDecl, r.onlyFormula(d.element, d.site()))
 	case "define-basic-event":
 		if len(content(d.element)) == 0 {
-			r.diags.Errorf(d.AttrSpan("name"), "basic event %s has no probability", d.name)
-			return []*lang.Decl{d.decl(lang.EventDecl, nil)}
+			r.diags.Warnf(d.AttrSpan("name"), "basic event %s has no probability", d.name)
+			return []*lang.Decl{d.decl(lang.EventDecl, at(d.element).Name(lang.Unknown))}
 		}
 		q := r.onlyExpression(d.element, d.site())
 		out = d.decl(lang.EventDecl, q.plain())

@@ -16,6 +16,8 @@ type Program struct {
 	Events  []Event  `json:"events"`
 	Modules []Module `json:"modules"`
 	Targets []Target `json:"targets"`
+	// Notes says what every report on the program must say.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Event is a Boolean variable of the logic, independent of all others.

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
@@ -138,8 +139,19 @@ func (c *checker) defineParam(e *entity) value {
 	return nil
 }
 
+// isUnknown reports whether an event is declared with no probability, and not given one now.
+func (c *checker) isUnknown(e *entity) (declared, still bool) {
+	name, ok := e.decl.Value.(*lang.Name)
+	declared = ok && name.Text == lang.Unknown && e.scope.find(lang.Unknown) == nil
+	return declared, declared && !slices.ContainsFunc(c.Set, func(o program.Override) bool { return program.Matches(o.Name, e.name) })
+}
+
 func (c *checker) defineEvent(e *entity) value {
-	v := c.definition(e)
+	declaredUnknown, unknown := c.isUnknown(e)
+	v := located{number{slot: c.Values.Const(0.5), flat: e.decl.Value}, e.decl.Value} // no result will use it
+	if !declaredUnknown {
+		v = c.definition(e)
+	}
 	if _, isLogic := v.value.(condition); isLogic {
 		c.mismatch(e.env(), v.expr, v.value, "a probability").Hint = "logic is declared as a gate, and a switch as a house"
 		return nil
@@ -153,7 +165,8 @@ func (c *checker) defineEvent(e *entity) value {
 		c.require(e.env(), v.expr, number{slot: in.Slot}, "the probability of "+e.name, probability)
 	}
 	e.defined = n.flat
-	_, ref := c.AddEvent(program.Event{Name: e.name, Label: e.decl.Label, P: in.Slot, Q: in.Complement}, e.ident.Span)
+	event, ref := c.AddEvent(program.Event{Name: e.name, Label: e.decl.Label, P: in.Slot, Q: in.Complement}, e.ident.Span)
+	event.Unknown = unknown
 	return condition{ref, e, c.flatName(e)}
 }
 

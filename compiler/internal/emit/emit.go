@@ -9,6 +9,7 @@ package emit
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"slices"
 	"sync/atomic"
@@ -22,6 +23,7 @@ import (
 // Options says what a program is for.
 type Options struct {
 	Targets []int // positions in the model's
+	Named   bool  // the user asked for them by name
 	// Extras are targets to include if that costs little.
 	Extras []int
 	// Keep lists inputs that must stay free to change.
@@ -54,11 +56,17 @@ func Emit(ctx context.Context, m *model.Model, options Options) (*program.Progra
 		memory: solve.NewMemory(options.Memory), start: time.Now(), free: m.Values.Dependents(options.Keep),
 		cores: make(chan struct{}, runtime.GOMAXPROCS(0)),
 	}
-	targets, err := e.lower(options.Targets, false)
+	targets, leftOut, err := e.lower(options.Targets)
+	if len(targets) == 0 && err == nil {
+		err = errors.Join(leftOut...)
+	}
 	if err != nil {
 		return nil, err
 	}
-	extras, _ := e.lower(options.Extras, true)
+	for _, problem := range leftOut {
+		e.program.Notes = append(e.program.Notes, problem.Error()+".")
+	}
+	extras, _, _ := e.lower(options.Extras) // they are only gates and events, which cannot fail it
 	units := append(e.group(targets, false), e.group(extras, true)...)
 	if units, err = e.solveAll(ctx, units); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package emit
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -33,16 +34,21 @@ type lowerer struct {
 	phases     []*logic.Rewriter
 	causes     *logic.Rewriter
 	initiators []int
+	unknown    map[int]*model.Event    // nil if no event is
 	started    map[int]*logic.Rewriter // with one initiator true, or none for -1
 }
 
-// lower skips, where lenient, a target that has no single meaning.
-func (e *emitter) lower(positions []int, lenient bool) ([]*target, error) {
+// lower also returns why it left some targets out: an imported file can hold many
+// trees, and one that cannot be computed need not stop the rest.
+func (e *emitter) lower(positions []int) ([]*target, []error, error) {
 	l := &lowerer{Model: e.Model, started: map[int]*logic.Rewriter{}}
 	causes := map[int]logic.Ref{}
 	for id, event := range e.Events {
 		if event.Causes != nil {
 			causes[id] = e.Logic.Or(event.Causes...)
+		}
+		if event.Unknown {
+			l.unknown = map[int]*model.Event{}
 		}
 		if event.Frequency != program.None {
 			l.initiators = append(l.initiators, id)
@@ -55,15 +61,35 @@ func (e *emitter) lower(positions []int, lenient bool) ([]*target, error) {
 		l.phases = append(l.phases, e.Substitution(phase.Houses))
 	}
 	var targets []*target
+	var problems []error
 	for _, position := range positions {
-		t, err := l.target(e.Model.Targets[position])
-		if err == nil {
+		source := e.Model.Targets[position]
+		t, err := l.target(source)
+		switch {
+		case err == nil:
 			targets = append(targets, t)
-		} else if !lenient {
-			return nil, err
+		case e.Named || source.Kind == program.SequenceTarget || source.Kind == program.OutcomeTarget:
+			return nil, nil, fmt.Errorf("%s %w", source.Name, err)
+		default:
+			problems = append(problems, fmt.Errorf("%s is left out: it %w", source.Name, err))
 		}
 	}
-	return targets, nil
+	return targets, problems, nil
+}
+
+// unknownIn returns an event with no probability that a formula depends on, or nil.
+func (l *lowerer) unknownIn(r logic.Ref) *model.Event {
+	found, ok := l.unknown[r.Index()]
+	if n := l.Logic.Nodes[r.Index()]; !ok && l.unknown != nil {
+		if n.Op == logic.Leaf && l.Events[n.K].Unknown {
+			found = l.Events[n.K]
+		}
+		for i := 0; found == nil && i < len(n.Args); i++ {
+			found = l.unknownIn(n.Args[i])
+		}
+		l.unknown[r.Index()] = found
+	}
+	return found
 }
 
 func (l *lowerer) target(source *model.Target) (*target, error) {
@@ -72,10 +98,13 @@ func (l *lowerer) target(source *model.Target) (*target, error) {
 		if source.Kind != program.EventTarget {
 			whole.When = l.Logic.And(whole.When, l.Constraint)
 		}
+		if event := l.unknownIn(whole.When); event != nil {
+			return nil, fmt.Errorf("depends on %s (%s), which has no probability; give it one in the model or with --set", event.Name, event.Span.Position())
+		}
 		if l.causes != nil {
 			whole.When = l.causes.Rewrite(whole.When)
 		}
-		started, err := l.byInitiator(source, whole)
+		started, err := l.byInitiator(whole)
 		if err != nil {
 			return nil, err
 		}
@@ -112,7 +141,7 @@ func (l *lowerer) startedBy(initiator int, when logic.Ref) logic.Ref {
 }
 
 // byInitiator splits logic that holds initiators: they occur one at a time.
-func (l *lowerer) byInitiator(source *model.Target, whole model.Term) ([]model.Term, error) {
+func (l *lowerer) byInitiator(whole model.Term) ([]model.Term, error) {
 	if l.initiators == nil {
 		return []model.Term{whole}, nil
 	}
@@ -126,7 +155,7 @@ func (l *lowerer) byInitiator(source *model.Target, whole model.Term) ([]model.T
 		return []model.Term{whole}, nil
 	}
 	if unprompted != logic.False {
-		return nil, fmt.Errorf("%s: %s holds an initiator but can also occur without one, so it is neither a frequency nor a probability", source.Span.Position(), source.Name)
+		return nil, errors.New("holds an initiator but can also occur without one, so it is neither a frequency nor a probability")
 	}
 	var terms []model.Term
 	for _, id := range l.initiators {

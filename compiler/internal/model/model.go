@@ -33,6 +33,8 @@ type Model struct {
 type Event struct {
 	program.Event
 	Span lang.Span
+	// Unknown marks an event that has no probability.
+	Unknown bool
 	// Causes, when set, are the events whose union stands for this one.
 	Causes []logic.Ref
 	// Frequency is set for an initiator inside a fault tree, and otherwise None.

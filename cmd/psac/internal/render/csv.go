@@ -72,6 +72,9 @@ func CSV(report *runtime.Report) string {
 	for _, r := range report.Results {
 		s.addDetails(r)
 	}
+	for _, note := range report.Notes {
+		s.add("note", "").text("note", note)
+	}
 	var b strings.Builder
 	w := csv.NewWriter(&b)
 	table := [][]string{s.columns}

@@ -31,6 +31,9 @@ func Summary(report *runtime.Report) Section {
 	if section.AddTable("", table); len(report.Results) == 0 {
 		section.AddNote("The model has nothing to report. Declare a gate, or pass --all to list its events.")
 	}
+	for _, note := range report.Notes {
+		section.AddNote("Note: " + note)
+	}
 	return section
 }
 
