@@ -59,6 +59,7 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 		importanceSteps = 100 << 20
 	)
 	settings := emit.Options{
+		Diagrams:   m.cache.diagrams(),
 		Named:      len(options.Targets) > 0,
 		KeepEvents: options.Importance || options.Reusable, KeepHouses: options.Reusable, KeepSteps: reusableSteps,
 		Memory: cmp.Or(options.Memory, DefaultMemory), TimeLimit: cmp.Or(options.TimeLimit, DefaultTimeLimit),

@@ -23,6 +23,8 @@ type Sources struct {
 	// Set replaces declared values, even ones that shape the model, such as the
 	// size of an array.
 	Set []program.Override
+	// Cache, if set, spares the work that an earlier load and compilation did.
+	Cache *Cache
 }
 
 // Model is a model that has been read and found free of errors.
@@ -32,31 +34,15 @@ type Model struct {
 
 	checked *model.Model
 	root    *load.Package
+	cache   *Cache
 	set     []program.Override
 }
 
 // Load reads and checks a model. If the model has errors, the error is a
 // [lang.Diagnostics] that lists them all.
 func Load(ctx context.Context, sources Sources) (*Model, error) {
-	if len(sources.Paths) == 0 {
-		return nil, errors.New("no model was given")
-	}
-	loader := &load.Loader{Overlay: sources.Overlay, Allow: sources.Allow}
-	root, diags := loader.Load(sources.Paths)
-	checked, more := check.Check(ctx, root, check.Options{Set: sources.Set, Quiet: diags.HasErrors()})
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	diags = append(diags, more...)
-	if diags.Sort(); diags.HasErrors() {
-		return nil, diags
-	}
-	for _, override := range sources.Set {
-		if _, err := override.Inputs(checked.Inputs); err != nil {
-			return nil, err
-		}
-	}
-	return &Model{Warnings: diags, checked: checked, root: root, set: sources.Set}, nil
+	inspection := inspect(ctx, sources, nil)
+	return inspection.Model, inspection.Err
 }
 
 // Files returns the model's own syntax trees, without those of its imports.

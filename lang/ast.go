@@ -21,6 +21,7 @@ const (
 	HouseDecl       DeclKind = "house"
 	GateDecl        DeclKind = "gate"
 	ComponentDecl   DeclKind = "component"
+	FunctionDecl    DeclKind = "function"
 	PartDecl        DeclKind = "part"
 	CCFDecl         DeclKind = "ccf"
 	OutcomeDecl     DeclKind = "outcome"
@@ -48,7 +49,7 @@ type Decl struct {
 	Size      Expr     // the number of copies in an array
 	Value     Expr     // after = or ~; the path of an import
 	Uncertain bool     // Value follows ~
-	Params    []*Field // a component's parameters, with their defaults
+	Params    []*Field // of a component or a function, with their defaults
 	Body      []*Decl  // inside a component, an alignment, or a part with no Value
 	Fields    []*Field // name = value entries
 	Observed  []*Setting

@@ -79,7 +79,7 @@ func (b *builder) checkForm(d *Decl, r *declRule) {
 	switch {
 	case r.Size != nil && shape&arrayForm == 0:
 		fail(d.Size.Extent(), "cannot be an array")
-	case r.Formals != nil && d.Kind != ComponentDecl:
+	case r.Formals != nil && d.Kind != ComponentDecl && d.Kind != FunctionDecl:
 		fail(b.span(r.Formals.Open.Pos.Offset), "takes no parameters")
 	case r.Sign != nil && shape&valueForm == 0:
 		fail(b.span(r.Sign.Pos.Offset), "takes no "+quote(r.Sign.Value))

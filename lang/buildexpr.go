@@ -1,6 +1,9 @@
 package lang
 
-import "strconv"
+import (
+	"cmp"
+	"strconv"
+)
 
 func (b *builder) expr(r *exprRule) Expr {
 	if r == nil {
@@ -112,6 +115,10 @@ func (b *builder) items(rules []*itemRule) []Item {
 	for i, r := range rules {
 		if items[i].Value = b.expr(r.First); r.Second != nil {
 			items[i] = Item{items[i].Value, b.expr(r.Second)}
+		}
+		if r.Each != nil {
+			each := &For{Body: items[i].Value, Name: b.name(r.Each.Pos.Offset), In: b.expr(r.In), Where: b.expr(r.Where)}
+			each.Span, items[i].Value = each.Body.Extent().through(cmp.Or(each.Where, each.In).Extent()), each
 		}
 	}
 	return items

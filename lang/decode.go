@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/korean"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -60,8 +59,8 @@ func detectEncoding(data []byte) encoding.Encoding {
 		return nil
 	}
 	declaration := regexp.MustCompile(`^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)`).FindSubmatch(data)
-	if declaration != nil && !bytes.HasPrefix(bytes.ToLower(declaration[1]), []byte("utf")) {
-		if enc, err := htmlindex.Get(string(declaration[1])); err == nil {
+	if declaration != nil {
+		if enc := declaredEncoding(string(declaration[1])); enc != nil {
 			return enc
 		}
 	}
@@ -92,4 +91,22 @@ func looksKorean(data []byte) bool {
 		i++
 	}
 	return common > rare
+}
+
+// declaredEncoding knows Korean and the one-byte code pages. The full index of
+// encodings would add its tables' start-up to every run.
+func declaredEncoding(name string) encoding.Encoding {
+	squeeze := strings.NewReplacer("-", "", "_", "", " ", "").Replace
+	switch name = squeeze(strings.ToLower(name)); name {
+	case "euckr", "cp949", "windows949", "ksc56011987":
+		return korean.EUCKR
+	case "iso88591", "latin1":
+		return charmap.Windows1252 // what files so labelled hold in practice
+	}
+	for _, enc := range charmap.All {
+		if page, ok := enc.(*charmap.Charmap); ok && squeeze(strings.ToLower(page.String())) == name {
+			return enc
+		}
+	}
+	return nil
 }

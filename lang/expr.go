@@ -104,6 +104,15 @@ type If struct {
 	Cond, Then, Else Expr
 }
 
+// For is Body for each Name in a list, Where a condition holds if one is given. It
+// stands only as an item of a list or a call.
+type For struct {
+	Span
+	Body      Expr
+	Name      Name
+	In, Where Expr
+}
+
 // Paren is an expression in parentheses.
 type Paren struct {
 	Span
@@ -119,6 +128,7 @@ func (*Index) expr()     {}
 func (*Call) expr()      {}
 func (*List) expr()      {}
 func (*Operation) expr() {}
+func (*For) expr()       {}
 func (*If) expr()        {}
 func (*Paren) expr()     {}
 
@@ -147,6 +157,8 @@ func Inspect(e Expr, visit func(Expr) bool) {
 		inner = e.Operands
 	case *If:
 		inner = []Expr{e.Cond, e.Then, e.Else}
+	case *For:
+		inner = []Expr{e.Body, e.In, e.Where}
 	case *Paren:
 		inner = []Expr{e.Inner}
 	}

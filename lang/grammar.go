@@ -130,8 +130,11 @@ type suffixRule struct {
 }
 
 type itemRule struct {
-	First  *exprRule `parser:"@@"`
-	Second *exprRule `parser:"( ':' @@ )?"`
+	First  *exprRule    `parser:"@@"`
+	Second *exprRule    `parser:"( ':' @@ )?"`
+	Each   *lexer.Token `parser:"( 'for' @Word"`
+	In     *exprRule    `parser:"  'in' @@"`
+	Where  *exprRule    `parser:"  ( 'where' @@ )? )?"`
 }
 
 // Built on first use: most of a short run would otherwise go into reflection.

@@ -57,7 +57,7 @@ func (p *printer) decl(d *Decl) {
 	if d.Size != nil {
 		head += "[" + ExprString(d.Size) + "]"
 	}
-	if d.Kind == ComponentDecl {
+	if d.Kind == ComponentDecl || d.Kind == FunctionDecl {
 		head += formals(d.Params)
 	}
 	head += label(d.Label)

@@ -29,6 +29,12 @@ func ExprString(e Expr) string {
 		return "(" + ExprString(e.Inner) + ")"
 	case *If:
 		return "if " + ExprString(e.Cond) + " then " + operand(e.Then, precOr) + " else " + ExprString(e.Else)
+	case *For:
+		text := ExprString(e.Body) + " for " + QuoteName(e.Name.Text) + " in " + ExprString(e.In)
+		if e.Where != nil {
+			text += " where " + ExprString(e.Where)
+		}
+		return text
 	case *Operation:
 		return operationString(e)
 	}

@@ -27,6 +27,7 @@ var declKinds = []struct {
 	{HouseDecl, valueForm | arrayForm, "house H = false"},
 	{PartDecl, valueForm | bodyForm | arrayForm, "part p = Train(rate: 1e-5 / h)"},
 	{ComponentDecl, bodyForm, "component Train(rate) { … }"},
+	{FunctionDecl, valueForm, "function area(d) = pi * d^2 / 4"},
 	{ImportDecl, bareForm, `import "../cooling" as cw`},
 	{CCFDecl, blockForm, "ccf C { members = pump, model = beta_factor(0.1) }"},
 	{OutcomeDecl, bareForm | valueForm, `outcome CoreDamage "Core damage"`},

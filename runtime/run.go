@@ -74,20 +74,22 @@ func eachOnWorker(ctx context.Context, jobs int, newWorker func() func(job int) 
 	var next atomic.Int64
 	var failed atomic.Bool
 	var workers sync.WaitGroup
-	for range min(jobs, goruntime.GOMAXPROCS(0)) {
-		workers.Go(func() {
-			run := newWorker()
-			for !failed.Load() && ctx.Err() == nil {
-				job := int(next.Add(1)) - 1
-				if job >= jobs {
-					return
-				}
-				if errs[job] = run(job); errs[job] != nil {
-					failed.Store(true)
-				}
+	work := func() {
+		run := newWorker()
+		for !failed.Load() && ctx.Err() == nil {
+			job := int(next.Add(1)) - 1
+			if job >= jobs {
+				return
 			}
-		})
+			if errs[job] = run(job); errs[job] != nil {
+				failed.Store(true)
+			}
+		}
 	}
+	for range min(jobs, goruntime.GOMAXPROCS(0)) - 1 {
+		workers.Go(work)
+	}
+	work()
 	workers.Wait()
 	return cmp.Or(ctx.Err(), cmp.Or(errs...))
 }

@@ -37,15 +37,14 @@ type container struct {
 	*element
 	parent  *container
 	path    []string
+	prefix  string // the path, with a dot after each name
+	hides   bool   // it has private definitions
 	private bool
 	part    *lang.Decl // that holds its private definitions
 }
 
 func (c *container) qualify(name string) string {
-	if c.path == nil {
-		return name
-	}
-	return strings.Join(c.path, ".") + "." + name
+	return c.prefix + name
 }
 
 type definition struct {
@@ -76,7 +75,7 @@ func (r *reader) gather(parent *element, in *container) {
 		case e.Tag == "model-data":
 			r.gather(e, in)
 		case e.Tag == "define-fault-tree" || e.Tag == "define-component":
-			r.gather(e, &container{element: e, parent: in, path: append(slices.Clip(in.path), r.nameOf(e)), private: r.isPrivate(e, in)})
+			r.gather(e, &container{element: e, parent: in, path: append(slices.Clip(in.path), r.nameOf(e)), prefix: in.qualify(e.Attr("name") + "."), private: r.isPrivate(e, in)})
 		case defines && space != sequences:
 			r.gatherWithin(r.define(e, space, in))
 		default:
@@ -120,6 +119,7 @@ func (r *reader) isPrivate(e *element, in *container) bool {
 
 func (r *reader) define(e *element, space namespace, in *container) *definition {
 	d := &definition{element: e, space: space, in: in, name: r.nameOf(e), private: r.isPrivate(e, in) && in.path != nil}
+	in.hides = in.hides || d.private
 	keys := []string{in.qualify(d.name)}
 	if !d.private && in.path != nil {
 		keys = append(keys, d.name)
@@ -182,6 +182,9 @@ func (r *reader) fresh(wish string, space namespace) string {
 func (r *reader) lookUp(space namespace, name string, in *container) *definition {
 	names := r.table(space)
 	for ; in != nil; in = in.parent {
+		if in.path != nil && !in.hides && !strings.Contains(name, ".") {
+			continue // a public name is found at the top just as well
+		}
 		if d := names[in.qualify(name)]; d != nil {
 			return d
 		}

@@ -90,14 +90,14 @@ func (r *reader) prepare(e *element, including []string) {
 
 func (r *reader) survey(e *element) {
 	for _, attr := range e.Attrs {
-		switch attr.Name.Local {
+		switch attr.Name {
 		case "name", "value", "role", "type", "min", "max", "state", "level", "model", "direction",
 			"event-tree", "functional-event", "time-fraction", "path", "system", "decorate", "symbol", "library":
 		case "unit":
 			r.usesYears = r.usesYears || strings.HasPrefix(attr.Value, "year")
 		default:
-			if attr.Name.Space == "" && attr.Name.Local != "xmlns" {
-				r.diags.Warnf(e.Span, "Open-PSA has no attribute %q, so it has no effect", attr.Name.Local)
+			if !strings.Contains(attr.Name, ":") && attr.Name != "xmlns" {
+				r.diags.Warnf(e.Span, "Open-PSA has no attribute %q, so it has no effect", attr.Name)
 			}
 		}
 	}

@@ -47,8 +47,7 @@ func (m *Manager) reindex() {
 // edges into them. The result depends on the functions and the order alone. The
 // manager can afterwards only be closed.
 func (m *Manager) Export(roots []Edge) ([]program.Node, []Edge) {
-	release(m.buckets)
-	release(m.cache)
+	m.block.discardFrom(len(m.nodes) * nodeSize)
 	m.buckets, m.cache = nil, nil
 	nodes := m.nodes
 	for i := range nodes {

@@ -30,7 +30,8 @@ var ErrFull = errors.New("the decision diagram outgrew its memory")
 const (
 	maxNodes = 1 << 30
 	// bytesPerNode counts a node, its bucket and its share of the cache.
-	bytesPerNode = 16 + 4 + 12/cacheRatio
+	bytesPerNode = nodeSize + 4 + 12/cacheRatio
+	nodeSize     = 16
 	cacheRatio   = 4
 )
 
@@ -51,8 +52,6 @@ type node struct {
 
 type cacheEntry struct{ f, g, result Edge }
 
-type tableEntry interface{ node | cacheEntry | uint32 }
-
 // Manager holds diagrams over a fixed number of levels. It serves one goroutine.
 type Manager struct {
 	// Steps counts work done, the same on every machine.
@@ -60,6 +59,7 @@ type Manager struct {
 
 	supervisor  Supervisor
 	reserved    int
+	block       block // holds the three tables
 	nodes       []node
 	buckets     []uint32
 	cache       []cacheEntry
@@ -72,17 +72,16 @@ const pollInterval = 1 << 10
 
 // New returns a manager. Call [Manager.Close] when done with it.
 func New(levels int, supervisor Supervisor) *Manager {
-	m := &Manager{supervisor: supervisor, nodes: []node{{level: uint32(levels)}}}
+	m := &Manager{supervisor: supervisor}
 	m.resize(1 << bits.Len(uint(2*levels+8)))
+	m.nodes = append(m.nodes, node{level: uint32(levels)})
 	return m
 }
 
 // Close gives the manager's memory back.
 func (m *Manager) Close() {
-	release(m.nodes)
-	release(m.buckets)
-	release(m.cache)
-	m.nodes, m.buckets, m.cache = nil, nil, nil
+	m.block.release()
+	m.block, m.nodes, m.buckets, m.cache = block{}, nil, nil, nil
 	m.reserve(0)
 }
 
@@ -99,8 +98,11 @@ func (m *Manager) grow() {
 	if size >= maxNodes {
 		panic(stop{ErrFull})
 	}
-	m.reserve(2 * size * bytesPerNode) // the old table fits in the half not yet touched
-	m.resize(2 * size)
+	if size *= 2; size > heapNodes {
+		size = max(size, pageNodes)
+	}
+	m.reserve(size * bytesPerNode)
+	m.resize(size)
 }
 
 // Size returns the number of nodes, garbage included.
@@ -137,23 +139,18 @@ func (m *Manager) poll() {
 	}
 }
 
+// resize makes room for a number of nodes, a power of two. The cache starts afresh:
+// carrying it over costs more memory than it saves time.
 func (m *Manager) resize(capacity int) {
-	release(m.buckets)
-	nodes := append(allocate[node](capacity)[:0], m.nodes...)
-	release(m.nodes)
-	m.nodes = nodes
-	size := bits.Len(uint(capacity - 1))
-	m.buckets, m.bucketShift = allocate[uint32](1<<size), uint8(64-size)
+	// The nodes come first, so that they stay where they are when the block grows.
+	count := len(m.nodes)
+	m.block = m.block.grown(count*nodeSize, capacity*bytesPerNode)
+	rest := m.block.bytes
+	m.nodes = carve[node](&rest, capacity)[:count]
+	m.buckets, m.cache = carve[uint32](&rest, capacity), carve[cacheEntry](&rest, capacity/cacheRatio)
+	m.bucketShift = uint8(64 - bits.Len(uint(capacity-1)))
+	m.cacheShift = uint8(64 - bits.Len(uint(len(m.cache)-1)))
 	m.rehash()
-
-	old := m.cache
-	m.cache, m.cacheShift = allocate[cacheEntry](1<<size/cacheRatio), m.bucketShift+uint8(bits.Len(cacheRatio-1))
-	for _, entry := range old {
-		if entry.f != 0 {
-			m.cache[hashPair(entry.f, entry.g)>>m.cacheShift] = entry
-		}
-	}
-	release(old)
 }
 
 func (m *Manager) rehash() {

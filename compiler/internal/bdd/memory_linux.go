@@ -1,38 +1,38 @@
 package bdd
 
-import (
-	"sync"
-	"unsafe"
+import "golang.org/x/sys/unix"
 
-	"golang.org/x/sys/unix"
-)
+const hugePage = 2 << 20
 
-// Tables from this size on are mapped directly: they go back to the system the
-// moment they are outgrown, and can use huge pages, which spare most TLB misses.
-const mappedSize = 256 << 10
+func wholePages(size int) int { return (size + hugePage - 1) &^ (hugePage - 1) }
 
-var mappings sync.Map // from a table's first byte to its mapping
-
-// allocate returns a zeroed table. T must hold no pointers.
-func allocate[T tableEntry](count int) []T {
-	var zero T
-	if size := count * int(unsafe.Sizeof(zero)); size >= mappedSize {
-		if mapping, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE); err == nil {
-			_ = unix.Madvise(mapping, unix.MADV_HUGEPAGE) // only a hint
-			start := unsafe.Pointer(unsafe.SliceData(mapping))
-			mappings.Store(start, mapping)
-			return unsafe.Slice((*T)(start), count)
+// grown returns a block that keeps the first bytes of this one, and is zero where its
+// index will lie. A large block is mapped directly: it can then use huge pages, grow
+// without being copied, and go back to the system the moment it is done with.
+func (b block) grown(keep, size int) block {
+	if b.mapped {
+		if bytes, err := unix.Mremap(b.bytes, wholePages(size), unix.MREMAP_MAYMOVE); err == nil {
+			clear(bytes[min(size/bytesPerNode*nodeSize, len(b.bytes)):len(b.bytes)])
+			return block{bytes, true}
+		}
+	} else if size > heapNodes*bytesPerNode {
+		if bytes, err := unix.Mmap(-1, 0, wholePages(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE); err == nil {
+			_ = unix.Madvise(bytes, unix.MADV_HUGEPAGE) // only a hint
+			return b.copiedTo(block{bytes, true}, keep)
 		}
 	}
-	return make([]T, count)
+	return b.copiedTo(block{bytes: make([]byte, size)}, keep)
 }
 
-// release frees a table, which must not be used again.
-func release[T tableEntry](table []T) {
-	if cap(table)*int(unsafe.Sizeof(table[0])) < mappedSize {
-		return
+// discardFrom gives back the end of the block, whose content is no longer needed.
+func (b block) discardFrom(offset int) {
+	if offset = wholePages(offset); b.mapped && offset < len(b.bytes) {
+		_ = unix.Madvise(b.bytes[offset:], unix.MADV_DONTNEED) // only a hint
 	}
-	if mapping, ok := mappings.LoadAndDelete(unsafe.Pointer(unsafe.SliceData(table))); ok {
-		_ = unix.Munmap(mapping.([]byte)) // fails only for a range that is not mapped
+}
+
+func (b block) release() {
+	if b.mapped {
+		_ = unix.Munmap(b.bytes) // fails only for a range that is not mapped
 	}
 }

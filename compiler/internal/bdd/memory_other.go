@@ -2,6 +2,8 @@
 
 package bdd
 
-func allocate[T tableEntry](count int) []T { return make([]T, count) }
+func (b block) grown(keep, size int) block { return b.copiedTo(block{bytes: make([]byte, size)}, keep) }
 
-func release[T tableEntry]([]T) {}
+func (block) discardFrom(int) {}
+
+func (block) release() {}

@@ -32,8 +32,9 @@ const (
 // Options adjusts a check.
 type Options struct {
 	Set     []program.Override
-	Quiet   bool // no warnings about what is unused: a broken file may use it
-	Flatten bool // fill Model.Flat
+	Quiet   bool   // no warnings about what is unused: a broken file may use it
+	Index   *Index // filled if not nil
+	Flatten bool   // fill Model.Flat
 }
 
 type checker struct {
@@ -81,6 +82,9 @@ func Check(ctx context.Context, root *load.Package, options Options) (*model.Mod
 	}
 	if options.Flatten && !c.diags.HasErrors() {
 		c.flatten()
+	}
+	if options.Index != nil {
+		c.index()
 	}
 	return c.Model, c.diags
 }

@@ -170,6 +170,7 @@ func (c *checker) suggest(s *scope, name string, others ...string) string {
 // use evaluates an entity that an expression names.
 func (c *checker) use(e *entity, at env, name lang.Span) value {
 	e.used, c.used[e.ident] = true, true
+	c.refer(name, e.ident)
 	if e.state == underway {
 		c.reportCycle(e, at, name)
 	}

@@ -37,6 +37,7 @@ type Options struct {
 	Memory    int64
 	TimeLimit time.Duration
 	Work      *atomic.Uint64
+	Diagrams  *Cache // may be nil
 }
 
 type emitter struct {

@@ -75,14 +75,19 @@ func (e *emitter) solveEach(ctx context.Context, units []*unit, attempt func(con
 	var group errgroup.Group
 	group.SetLimit(cap(e.cores))
 	for i, u := range units {
-		group.Go(func() error {
+		job := func() error {
 			if errs[i] = attempt(ctx, u); solve.Exhausted(errs[i]) {
 				return ctx.Err()
 			}
 			return errs[i]
-		})
+		}
+		if i < len(units)-1 {
+			group.Go(job)
+		} else {
+			err = job() // waking another thread costs more than most units do
+		}
 	}
-	err = group.Wait()
+	err = cmp.Or(group.Wait(), err)
 	for i, u := range units {
 		if errs[i] == nil {
 			solved = append(solved, u)
@@ -153,19 +158,24 @@ func (e *emitter) solveExactly(ctx context.Context, u *unit, share float64, step
 	limited, cancel := e.until(ctx, share)
 	defer cancel()
 	group, limited := errgroup.WithContext(limited)
+	group.SetLimit(cap(e.cores))
 	var err error
 	for i := 0; i < len(u.modules) && err == nil; i++ {
 		circuit := &u.modules[i].Circuit
-		if len(circuit.Nodes) <= smallModule {
-			u.diagrams[i], err = e.solveSmall(ctx, circuit)
-			continue
-		}
-		e.cores <- struct{}{}
-		group.Go(func() (err error) {
+		job := func() (err error) {
+			e.cores <- struct{}{}
 			defer func() { <-e.cores }()
 			u.diagrams[i], err = solve.Exact(limited, circuit, solve.Limits{Memory: e.memory, Steps: steps, Work: e.Work})
 			return err
-		})
+		}
+		switch {
+		case len(circuit.Nodes) <= smallModule:
+			u.diagrams[i], err = e.solveSmall(ctx, circuit)
+		case slices.ContainsFunc(u.modules[i+1:], func(m *logic.Module) bool { return len(m.Nodes) > smallModule }):
+			group.Go(job)
+		default:
+			err = job()
+		}
 	}
 	return cmp.Or(group.Wait(), err, ctx.Err())
 }

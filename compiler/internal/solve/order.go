@@ -12,17 +12,22 @@ import (
 type ordering func(*logic.Circuit) []int
 
 // smallestFirst takes a gate's own events before its larger subtrees.
-func smallestFirst(c *logic.Circuit) []int {
-	leaves := make([]float64, len(c.Nodes))
+func smallestFirst(c *logic.Circuit) []int { return depthFirst(c, treeSizes(c, 1)) }
+
+func largestFirst(c *logic.Circuit) []int { return depthFirst(c, treeSizes(c, -1)) }
+
+// treeSizes sums a weight over the leaves under each node, counted as in a tree.
+func treeSizes(c *logic.Circuit, weight float64) []float64 {
+	sizes := make([]float64, len(c.Nodes))
 	for i, n := range c.Nodes {
 		if n.Op == logic.Leaf {
-			leaves[i] = 1
+			sizes[i] = weight
 		}
 		for _, arg := range n.Args {
-			leaves[i] += leaves[arg.Index()]
+			sizes[i] += sizes[arg.Index()]
 		}
 	}
-	return depthFirst(c, leaves)
+	return sizes
 }
 
 // deepestFirst starts with the support systems at the bottom of a tree.
@@ -70,7 +75,7 @@ func clustered(c *logic.Circuit) []int {
 	const rounds = 24
 	size := len(c.Nodes)
 	position, pull, gates := make([]float64, size), make([]float64, size), make([]float64, size)
-	for level, v := range deepestFirst(c) {
+	for level, v := range largestFirst(c) {
 		position[v+1] = float64(level)
 	}
 	ranked := make([]int, 0, size)

@@ -32,7 +32,7 @@ var entrants = []struct {
 	{order: mostInfluential, from: 1},
 	{order: clustered, from: 1},
 	{order: asWritten, from: 1 << 20},
-	{order: clusteredReversed, from: 1 << 20},
+	{order: clusteredReversed, from: 1 << 16},
 	{order: clustered, from: 1 << 22, sifts: true},
 	{order: smallestFirst, from: 1 << 22, sifts: true},
 }
@@ -92,6 +92,9 @@ func Exact(ctx context.Context, c *logic.Circuit, limits Limits) (*Diagram, erro
 
 func (r *race) enter(order ordering, sifts bool) {
 	p := &racer{race: r, solo: solo{Limits: Limits{Memory: r.Memory, Work: r.Work}, ctx: r.ctx}, pace: 1}
+	if len(r.racers) > 2*leaders-1 {
+		p.pace = handicap
+	}
 	p.resume, p.stop = iter.Pull(func(pause func(struct{}) bool) {
 		p.pause, p.builder = pause, newBuilder(r.circuit, order(r.circuit), p)
 		if p.manager = p.Manager; sifts {
@@ -129,8 +132,13 @@ func (r *race) rank() {
 		r.keep(func(p *racer) bool { return p != last })
 	}
 	for i, p := range r.racers {
-		if p.pace = 1; i >= leaders {
+		switch {
+		case i >= leaders:
 			p.pace = handicap
+		case p.progress < r.racers[0].progress:
+			p.pace = 2 // it has a core to itself, but its memory counts too
+		default:
+			p.pace = 1
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/psa-lang/psac/lang"
@@ -15,11 +16,16 @@ import (
 // maxEntityText limits what all of a file's entity references may expand to.
 const maxEntityText = 16 << 20
 
+const maxAttrs = 100
+
+// Attr is an attribute. Its name has its prefix, if any.
+type Attr struct{ Name, Value string }
+
 // Element is an XML element.
 type Element struct {
 	lang.Span // of its start tag
 	Tag       string
-	Attrs     []xml.Attr
+	Attrs     []Attr
 	Children  []*Element
 	Content   string // the text directly inside it
 	Comment   string // the comment just before it
@@ -28,7 +34,7 @@ type Element struct {
 // Attr returns an attribute's value without the space around it, or "".
 func (e *Element) Attr(name string) string {
 	for _, attr := range e.Attrs {
-		if attr.Name.Local == name {
+		if attr.Name == name {
 			return strings.TrimSpace(attr.Value)
 		}
 	}
@@ -57,75 +63,119 @@ func (e *Element) Child(tag string) *Element {
 }
 
 type reader struct {
-	src     *lang.Source
-	decoder *xml.Decoder
-	open    []*Element
-	pool    []Element
-	comment string
+	src      *lang.Source
+	at       int
+	entities map[string]string
+	comment  string
+
+	open     []openElement
+	children []*Element // of all open elements
+	// Blocks that elements, attributes and lists of children are cut from.
+	elements []Element
+	attrs    []Attr
+	lists    []*Element
+}
+
+type openElement struct {
+	*Element
+	firstChild int
 }
 
 // Read returns the root element, or nil after reporting why there is none.
 func Read(src *lang.Source, diags *lang.Diagnostics) *Element {
 	document := &Element{Span: src.Span(0, 0)}
-	r := &reader{src: src, decoder: xml.NewDecoder(strings.NewReader(src.Text)), open: []*Element{document}}
-	r.decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil } // already decoded
-	for {
-		start := int(r.decoder.InputOffset())
-		token, err := r.decoder.RawToken()
-		end := int(r.decoder.InputOffset())
-		if errors.Is(err, io.EOF) {
-			break
+	r := &reader{src: src, open: []openElement{{Element: document}}}
+	for r.at < len(src.Text) {
+		start := r.at
+		plain, err := r.plainToken()
+		if !plain {
+			err = r.anyToken()
 		}
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-			start, err = max(0, end-1), errors.New("the XML is not well formed: "+syntax.Msg)
-		} else if err == nil {
-			err = r.take(token, src.Span(start, end))
+			start, err = max(start, r.at-1), errors.New("the XML is not well formed: "+syntax.Msg)
 		}
 		if err != nil {
-			diags.Errorf(src.Span(start, end), "%v", err)
+			diags.Errorf(src.Span(start, r.at), "%v", err)
 			return nil
 		}
 	}
-	switch last := r.open[len(r.open)-1]; {
+	switch last := r.top(); {
 	case last != document:
 		diags.Errorf(last.Span, "<%s> is never closed", last.Tag).Hint = "the file may be cut short"
-	case len(document.Children) != 1 || document.Content != "":
+	case len(r.children) != 1 || document.Content != "":
 		diags.Errorf(document.Span, "an XML file holds exactly one element at the top, and no text beside it")
 	default:
-		return document.Children[0]
+		return r.children[0]
 	}
 	return nil
 }
 
-func (r *reader) take(token xml.Token, at lang.Span) error {
-	parent := r.open[len(r.open)-1]
+func (r *reader) top() *Element { return r.open[len(r.open)-1].Element }
+
+func (r *reader) anyToken() error {
+	decoder, start := xml.NewDecoder(strings.NewReader(r.src.Text[r.at:])), r.at
+	decoder.Entity = r.entities
+	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil } // already decoded
+	token, err := decoder.RawToken()
+	r.at += int(decoder.InputOffset())
 	switch t := token.(type) {
 	case xml.StartElement:
-		if len(r.open) > lang.MaxNesting {
-			return fmt.Errorf("elements are nested more than %d deep", lang.MaxNesting)
+		attrs := make([]Attr, len(t.Attr))
+		for i, attr := range t.Attr {
+			attrs[i] = Attr{strings.TrimPrefix(attr.Name.Space+":"+attr.Name.Local, ":"), attr.Value}
 		}
-		if len(r.pool) == 0 {
-			r.pool = make([]Element, 256)
-		}
-		e := &r.pool[0]
-		*e, r.pool, r.comment = Element{Span: at, Tag: t.Name.Local, Attrs: t.Attr, Comment: r.comment}, r.pool[1:], ""
-		parent.Children, r.open = append(parent.Children, e), append(r.open, e)
+		return r.start(r.src.Span(start, r.at), t.Name.Local, attrs)
 	case xml.EndElement:
-		if len(r.open) == 1 {
-			return fmt.Errorf("</%s> closes nothing", t.Name.Local)
-		} else if t.Name.Local != parent.Tag {
-			return fmt.Errorf("</%s> does not close the <%s> of line %d", t.Name.Local, parent.Tag, parent.Position().Line)
-		}
-		r.open, r.comment = r.open[:len(r.open)-1], ""
+		return r.close(t.Name.Local)
 	case xml.CharData:
-		if text := at.Text(); strings.TrimSpace(text) != "" {
-			parent.Content += string(t)
+		if strings.TrimSpace(string(t)) != "" {
+			r.top().Content += string(t)
 		}
 	case xml.Comment:
 		r.comment = strings.Join(strings.Fields(r.comment+" "+string(t)), " ")
 	case xml.Directive:
 		return r.declareEntities(string(t))
 	}
+	return err
+}
+
+// cut returns a copy of some items, taken from a block that it renews as needed.
+func cut[T any](block *[]T, items ...T) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	if len(*block)+len(items) > cap(*block) {
+		*block = make([]T, 0, max(128, len(items)))
+	}
+	*block = append(*block, items...)
+	return slices.Clip((*block)[len(*block)-len(items):])
+}
+
+func (r *reader) start(at lang.Span, tag string, attrs []Attr) error {
+	if len(r.open) > lang.MaxNesting || len(attrs) > maxAttrs {
+		return fmt.Errorf("elements may be nested %d deep and have %d attributes, and no more", lang.MaxNesting, maxAttrs)
+	}
+	for i, attr := range attrs {
+		if slices.ContainsFunc(attrs[:i], func(other Attr) bool { return other.Name == attr.Name }) {
+			return fmt.Errorf("<%s> has the attribute %s twice", tag, attr.Name)
+		}
+	}
+	e := &cut(&r.elements, Element{Span: at, Tag: tag, Attrs: cut(&r.attrs, attrs...), Comment: r.comment})[0]
+	if r.children, r.comment = append(r.children, e), ""; !strings.HasSuffix(at.Text(), "/>") {
+		r.open = append(r.open, openElement{e, len(r.children)})
+	}
+	return nil
+}
+
+func (r *reader) close(tag string) error {
+	top := r.open[len(r.open)-1]
+	if len(r.open) == 1 {
+		return fmt.Errorf("</%s> closes nothing", tag)
+	} else if tag != top.Tag {
+		return fmt.Errorf("</%s> does not close the <%s> of line %d", tag, top.Tag, top.Position().Line)
+	}
+	top.Children = cut(&r.lists, r.children[top.firstChild:]...)
+	r.open, r.children, r.comment = r.open[:len(r.open)-1], r.children[:top.firstChild], ""
 	return nil
 }
 
@@ -140,10 +190,10 @@ func (r *reader) declareEntities(directive string) error {
 	if len(plain) != declared {
 		return errors.New(`an XML entity may stand only for plain text; to bring in a file, use <include file="…"/>`)
 	}
-	r.decoder.Entity = map[string]string{}
+	r.entities = map[string]string{}
 	longest := 0
 	for _, match := range plain {
-		r.decoder.Entity[match[1]] = match[2] + match[3]
+		r.entities[match[1]] = match[2] + match[3]
 		longest = max(longest, len(match[2]+match[3]))
 	}
 	if longest*strings.Count(r.src.Text, "&") > maxEntityText {

@@ -9,7 +9,7 @@ import (
 func New(tag string, attrs ...string) *Element {
 	e := &Element{Tag: tag}
 	for i := 0; i+1 < len(attrs); i += 2 {
-		e.Attrs = append(e.Attrs, xml.Attr{Name: xml.Name{Local: attrs[i]}, Value: attrs[i+1]})
+		e.Attrs = append(e.Attrs, Attr{attrs[i], attrs[i+1]})
 	}
 	return e
 }
@@ -45,7 +45,7 @@ func (e *Element) write(b *strings.Builder, depth int) {
 	escape := func(text string) { _ = xml.EscapeText(b, []byte(text)) } // a Builder cannot fail
 	b.WriteString(indent + "<" + e.Tag)
 	for _, attr := range e.Attrs {
-		b.WriteString(" " + attr.Name.Local + `="`)
+		b.WriteString(" " + attr.Name + `="`)
 		escape(attr.Value)
 		b.WriteByte('"')
 	}

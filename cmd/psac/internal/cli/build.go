@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/psa-lang/psac/cmd/psac/internal/safefile"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/program"
 	"github.com/spf13/cobra"
@@ -63,7 +62,7 @@ func (j job) build(cmd *cobra.Command, output string) error {
 	if err != nil {
 		return err
 	}
-	return safefile.Write(output, data)
+	return save(output, data)
 }
 
 // modelName returns a file's or a folder's name, without its extension.

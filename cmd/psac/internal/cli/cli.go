@@ -6,11 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
+	"github.com/psa-lang/psac/cmd/psac/internal/heap"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
 	"github.com/psa-lang/psac/runtime/program"
@@ -36,13 +34,12 @@ func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 // Main runs the command line and returns the exit status.
 func Main() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-	tuneCollector()
-
+	ctx := interruptible()
 	root, started := newRoot(), false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRun = func(_ *cobra.Command, paths []string) {
+		started = true
+		heap.Prepare(paths)
+	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !started {
 		err = &usageError{err}
@@ -63,7 +60,7 @@ are read directly.`,
   psac run plant/ --set mission=3day --format json`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
-	root.AddCommand(newCheck(), newRun(), newBuild(), newConvert(), newVersion())
+	root.AddCommand(newCheck(), newRun(), newBuild(), newConvert(), newFmt(), newDiff(), newWatch(), newLSP(), newVersion())
 	return root
 }
 

@@ -4,23 +4,11 @@ import (
 	"errors"
 	"math"
 	"os"
-	goruntime "runtime"
-	"runtime/debug"
 	"strconv"
 	"strings"
 
 	"github.com/psa-lang/psac/compiler"
 )
-
-// tuneCollector lets a small model finish with no garbage collection at all, and
-// gives a large one the usual pace from its first collection on.
-func tuneCollector() {
-	if os.Getenv("GOGC") != "" {
-		return
-	}
-	usual := debug.SetGCPercent(300)
-	goruntime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
-}
 
 // defaultMemory is half of what the machine or its container has to spare, where
 // Linux says how much that is, and at most the compiler's default.

@@ -4,10 +4,10 @@ package safefile
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 )
@@ -32,7 +32,7 @@ func write(path string, data []byte) error {
 	if real, err := filepath.EvalSymlinks(path); err == nil {
 		path = real
 	}
-	name := filepath.Join(filepath.Dir(path), ".psac-"+rand.Text()+".tmp")
+	name := filepath.Join(filepath.Dir(path), fmt.Sprintf(".psac-%016x.tmp", rand.Uint64()))
 	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err

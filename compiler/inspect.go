@@ -1,0 +1,85 @@
+package compiler
+
+import (
+	"context"
+	"errors"
+
+	"github.com/psa-lang/psac/compiler/internal/check"
+	"github.com/psa-lang/psac/compiler/internal/load"
+	"github.com/psa-lang/psac/lang"
+)
+
+// Inspection is what can be said of a model, with or without errors. It serves
+// editors and watchers.
+type Inspection struct {
+	// Model and Err are what [Load] returns.
+	Model *Model
+	Err   error
+	// Diagnostics holds every error and warning.
+	Diagnostics lang.Diagnostics
+	// Paths lists every file and folder that was read or looked for, and Sources
+	// the files read, but for those of the standard library.
+	Paths   []string
+	Sources []*lang.Source
+
+	// Symbols and References are filled by [Inspect] alone.
+	Symbols    []Symbol
+	References []Reference
+}
+
+// Symbol is a declaration under its full name. One inside a component appears once
+// for each part.
+type Symbol struct {
+	Name string
+	At   lang.Span  // its name where it is declared
+	Decl *lang.Decl // nil for a parameter
+	// Type and Value describe it for a person. Value is empty unless it is known
+	// without solving the model.
+	Type, Value string
+	// Members names what may follow a dot.
+	Members []string
+}
+
+// Reference is a use of a name, and the name in its declaration.
+type Reference struct {
+	At, To lang.Span
+}
+
+// Read is [Load], with the files that the model depends on.
+func Read(ctx context.Context, sources Sources) *Inspection { return inspect(ctx, sources, nil) }
+
+// Inspect is [Read], with every declaration and every use of one.
+func Inspect(ctx context.Context, sources Sources) *Inspection {
+	index := new(check.Index)
+	inspection := inspect(ctx, sources, index)
+	for _, symbol := range index.Symbols {
+		inspection.Symbols = append(inspection.Symbols, Symbol(symbol))
+	}
+	for _, reference := range index.References {
+		inspection.References = append(inspection.References, Reference(reference))
+	}
+	return inspection
+}
+
+// Functions returns the names of the built-in functions.
+func Functions() []string { return check.BuiltinNames() }
+
+func inspect(ctx context.Context, sources Sources, index *check.Index) *Inspection {
+	if len(sources.Paths) == 0 {
+		return &Inspection{Err: errors.New("no model was given")}
+	}
+	loader := &load.Loader{Overlay: sources.Overlay, Allow: sources.Allow, Parse: sources.Cache.parser()}
+	root, diags := loader.Load(sources.Paths)
+	checked, more := check.Check(ctx, root, check.Options{Set: sources.Set, Quiet: diags.HasErrors(), Index: index})
+	out := &Inspection{Diagnostics: append(diags, more...), Paths: loader.Touched, Sources: loader.Sources, Err: ctx.Err()}
+	if out.Diagnostics.Sort(); out.Err == nil && out.Diagnostics.HasErrors() {
+		out.Err = out.Diagnostics
+	}
+	for i := 0; i < len(sources.Set) && out.Err == nil; i++ {
+		_, out.Err = sources.Set[i].Inputs(checked.Inputs)
+	}
+	if out.Err == nil {
+		out.Model = &Model{Warnings: out.Diagnostics, checked: checked, root: root, set: sources.Set, cache: sources.Cache}
+	}
+	return out
+}

@@ -1,0 +1,4 @@
+package emit
+
+// Cache keeps solved units between compilations.
+type Cache struct{}
