@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/lang/bif"
 	"github.com/psa-lang/psac/lang/ftap"
 	"github.com/psa-lang/psac/lang/openpsa"
 )
@@ -28,6 +29,7 @@ var formats = []format{
 		return []*lang.File{file}, diags
 	}},
 	{[]string{".ftp", ".ftap"}, singly(ftap.Read)},
+	{[]string{".bif"}, singly(bif.Read)},
 }
 
 func singly(read func(*lang.Source) (*lang.File, lang.Diagnostics)) func(*Loader, []*lang.Source) ([]*lang.File, lang.Diagnostics) {
