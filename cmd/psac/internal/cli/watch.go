@@ -1,5 +1,86 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
 
-func newWatch() *cobra.Command { return &cobra.Command{Use: "watch"} }
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/cmd/psac/internal/watch"
+	"github.com/spf13/cobra"
+)
+
+func newWatch() *cobra.Command {
+	var flags queryFlags
+	format := render.AsText
+	cmd := &cobra.Command{
+		Use:   "watch MODEL...",
+		Short: "Evaluate a model again on every save",
+		Long: `Watch runs a model, and again whenever one of its files changes. It shows each result
+with its change since the last good run. While the model has errors it shows them, and
+the last good results marked as stale. Ctrl-C ends it.`,
+		Example: `  psac watch examples/cooling
+  psac watch plant/ --target CoreDamage --cutsets 5
+  psac watch plant/ --format json`,
+		Args: needModel,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			j, err := flags.job(cmd, paths)
+			if err != nil {
+				return err
+			}
+			return j.watch(cmd, func(e *watch.Evaluation) error { return showEvaluation(cmd, e, format) })
+		},
+	}
+	flags.register(cmd)
+	addChoice(cmd, &format, "format", "how to write the results; json is one line for each evaluation", render.AsText, render.AsJSON, render.AsCSV, render.AsMarkdown)
+	return cmd
+}
+
+// watch hands over each evaluation until Ctrl-C, which is how it is meant to end.
+func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error) error {
+	for _, path := range j.sources.Paths {
+		if info, err := os.Stat(path); err != nil {
+			return fmt.Errorf("cannot watch %s: %w", path, errors.Unwrap(err))
+		} else if !info.IsDir() && !info.Mode().IsRegular() {
+			return fmt.Errorf("cannot watch %s: it is not a file or a folder", path)
+		}
+	}
+	catchSignals()
+	err := watch.Loop{
+		Sources: j.sources, Options: j.options, Query: j.query, Evaluated: evaluated,
+		Busy: func() { say(cmd, "psac: still evaluating; any results above are out of date") },
+	}.Run(cmd.Context())
+	if errors.Is(err, context.Canceled) {
+		return nil
+	}
+	return err
+}
+
+func showEvaluation(cmd *cobra.Command, e *watch.Evaluation, format render.Format) error {
+	if format == render.AsJSON {
+		line, err := render.JSON(e.Record(), "")
+		if err != nil {
+			return err
+		}
+		return emit(cmd, line)
+	}
+	var text string
+	switch {
+	case format == render.AsMarkdown:
+		text = e.Layout().Markdown()
+	case format == render.AsText:
+		text = e.Layout().Text()
+	case e.Report != nil:
+		text = render.CSV(e.Report)
+	}
+	problems := diagnostics(e.Inspection.Diagnostics)
+	if e.Err == nil {
+		say(cmd, problems)
+		return emit(cmd, text+"\n")
+	}
+	// The errors come last, where a long table cannot push them off the screen.
+	err := emit(cmd, text+"\n")
+	say(cmd, describe(e.Err)+"\n")
+	return err
+}

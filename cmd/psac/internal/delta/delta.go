@@ -1,0 +1,127 @@
+// Package delta compares the figures of two reports, for watch and diff.
+package delta
+
+import (
+	"math"
+
+	"github.com/psa-lang/psac/runtime"
+)
+
+// Status says how a figure moved.
+type Status string
+
+// The statuses.
+const (
+	Unchanged Status = "unchanged"
+	Rose      Status = "rose"
+	Fell      Status = "fell"
+	// Unknown is the status of bounds that overlap: the value may have moved either way.
+	Unknown Status = "unknown"
+	Added   Status = "added"
+	Removed Status = "removed"
+)
+
+// Change is one figure of one result in two reports. Before or After is nil where
+// that report lacks it.
+type Change struct {
+	Name    string  `json:"name"`
+	Label   string  `json:"label,omitempty"`
+	Measure Measure `json:"measure"`
+	State   string  `json:"state,omitempty"`
+	Unit    string  `json:"unit,omitempty"`
+	Status  Status  `json:"status"`
+	Before  *Amount `json:"before,omitempty"`
+	After   *Amount `json:"after,omitempty"`
+	// Relative is the difference over the size of Before, if both are single values.
+	Relative *runtime.Ratio `json:"relative,omitempty"`
+}
+
+// Key identifies a figure within a report.
+type Key struct {
+	Name        string
+	Measure     Measure
+	State, Unit string
+}
+
+// Key returns what the change is about.
+func (c Change) Key() Key { return Key{c.Name, c.Measure, c.State, c.Unit} }
+
+// Compare pairs the figures of two lists of results by name, in the order of the
+// later list and with those that it lacks last.
+func Compare(before, after []runtime.Result) []Change {
+	changes, positions := []Change{}, map[Key]int{}
+	entry := func(r runtime.Result, f figure) *Change {
+		c := Change{Name: r.Name, Label: r.Label, Measure: f.measure, State: f.state, Unit: f.unit}
+		if _, ok := positions[c.Key()]; !ok {
+			positions[c.Key()], changes = len(changes), append(changes, c)
+		}
+		return &changes[positions[c.Key()]]
+	}
+	for _, r := range after {
+		for _, f := range figures(r) {
+			entry(r, f).After = &f.Amount
+		}
+	}
+	for _, r := range before {
+		for _, f := range figures(r) {
+			entry(r, f).Before = &f.Amount
+		}
+	}
+	for i := range changes {
+		changes[i].classify()
+	}
+	return changes
+}
+
+func (c *Change) classify() {
+	switch {
+	case c.Before == nil:
+		c.Status = Added
+		return
+	case c.After == nil:
+		c.Status = Removed
+		return
+	}
+	oldLow, oldHigh := c.Before.span()
+	newLow, newHigh := c.After.span()
+	single := c.Before.Value != nil && c.After.Value != nil
+	switch {
+	case single && Same(oldLow, newLow):
+		c.Status, c.Relative = Unchanged, new(runtime.Ratio)
+		return
+	case newLow > oldHigh:
+		c.Status = Rose
+	case newHigh < oldLow:
+		c.Status = Fell
+	default:
+		c.Status = Unknown
+	}
+	if single {
+		c.Relative = new(runtime.Ratio((newLow - oldLow) / math.Abs(oldLow)))
+	}
+}
+
+// Same reports whether two numbers differ by no more than rounding, which the order
+// of a model's declarations can change.
+func Same(a, b float64) bool { return math.Abs(a-b) <= 1e-12*max(math.Abs(a), math.Abs(b)) }
+
+// MayExceed reports whether the figure rose, or may have risen, by more than a share
+// of what it was. A new figure rose from zero. A requirement counts when it stops holding.
+func (c Change) MayExceed(share float64) bool {
+	switch {
+	case c.After == nil, c.Status == Unchanged:
+		return false
+	case c.Measure == Holds:
+		return *c.After.Value == 0
+	}
+	var was float64
+	if c.Before != nil {
+		was, _ = c.Before.span()
+	}
+	now, high := c.After.span()
+	if c.Measure == HCLPF { // a capacity: less is worse
+		return c.Before != nil && now < was*(1-share)
+	}
+	limit := was + share*math.Abs(was)
+	return high > limit && !Same(high, limit)
+}

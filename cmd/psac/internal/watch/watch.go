@@ -1,0 +1,188 @@
+// Package watch evaluates a model again each time one of its files changes.
+//
+// Work starts at the first sign of a save and is cancelled by the next. A result is
+// handed over only once the files have been still for a moment, so a burst of writes
+// gives one evaluation and the wait overlaps the work.
+package watch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fsnotify/fsnotify"
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// How long the files must be still before an evaluation counts. An error or an empty
+// file is more often a save half done, so it waits longer.
+const (
+	settle        = 20 * time.Millisecond
+	settleInDoubt = 150 * time.Millisecond
+	busyAfter     = time.Second
+)
+
+// Loop says what to evaluate and whom to tell.
+type Loop struct {
+	Sources compiler.Sources
+	Options compiler.Options
+	Query   runtime.Query
+
+	// Evaluated receives each evaluation in turn. An error from it ends the loop.
+	Evaluated func(*Evaluation) error
+	// Busy, if set, is called when an evaluation has taken a second.
+	Busy func()
+}
+
+// Evaluation is the outcome of one state of the files.
+type Evaluation struct {
+	Number     int // from 1
+	Inspection *compiler.Inspection
+	// Program and Report are nil if Err is set.
+	Program *program.Program
+	Report  *runtime.Report
+	Err     error
+	// LastGood is the latest report before this evaluation, or nil.
+	LastGood *runtime.Report
+	// Elapsed runs from the last change of a file to the result.
+	Elapsed time.Duration
+}
+
+// session is a loop that is running.
+type session struct {
+	Loop
+	files    *follower
+	previous *Evaluation
+}
+
+// Run evaluates the model now and after each change, until the context ends.
+func (l Loop) Run(ctx context.Context) (err error) {
+	s := &session{Loop: l}
+	if s.files, err = newFollower(); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.files.Close()) }()
+	if s.Sources.Cache == nil {
+		s.Sources.Cache = new(compiler.Cache)
+	}
+	_, err = s.files.follow(l.Sources.Paths)
+	for err == nil {
+		err = s.round(ctx)
+	}
+	return err
+}
+
+// round deals with the files as they are, and returns when they change.
+func (s *session) round(ctx context.Context) error {
+	start := time.Now()
+	work, cancel := context.WithCancel(ctx)
+	finished, stopped := make(chan *Evaluation, 1), make(chan struct{})
+	failed := make(chan error, 1)
+	go func() {
+		defer close(stopped)
+		if e, err := s.evaluate(work); err != nil {
+			failed <- err
+		} else {
+			finished <- e
+		}
+	}()
+	defer func() {
+		cancel()
+		<-stopped
+		s.files.drain()
+	}()
+
+	var result *Evaluation
+	var still <-chan time.Time
+	busy := time.After(busyAfter)
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case err := <-failed:
+			return err
+		case err := <-s.files.Errors:
+			if errors.Is(err, fsnotify.ErrEventOverflow) {
+				return nil // any file may have changed
+			}
+			return fmt.Errorf("cannot follow the files: %w", err)
+		case event := <-s.files.Events:
+			if s.files.concerns(event) {
+				return nil
+			}
+		case <-busy:
+			if s.Busy != nil {
+				s.Busy()
+			}
+		case result = <-finished:
+			if busy = nil; result != nil && ctx.Err() == nil {
+				still = time.After(result.patience() - time.Since(start))
+			}
+		case <-still:
+			if err := s.publish(result, start); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// evaluate returns nil if the files say what they said last time. Its error is
+// the watcher's, not the model's.
+func (s *session) evaluate(ctx context.Context) (*Evaluation, error) {
+	e := new(Evaluation)
+	// A file that was not yet followed may have changed since it was read.
+	for missed := true; missed; {
+		if e.Inspection = compiler.Read(ctx, s.Sources); ctx.Err() != nil {
+			return nil, nil
+		}
+		var err error
+		if missed, err = s.files.follow(e.Inspection.Paths); err != nil {
+			return nil, err
+		}
+	}
+	if s.previous != nil && sameInput(s.previous.Inspection, e.Inspection) {
+		return nil, nil
+	}
+	if e.Err = e.Inspection.Err; e.Err != nil {
+		return e, nil
+	}
+	p, err := e.Inspection.Model.Compile(ctx, s.Options)
+	if err == nil {
+		e.Report, err = runtime.Run(ctx, p, s.Query)
+	}
+	if e.Err = err; err == nil {
+		e.Program = p
+	}
+	return e, nil
+}
+
+func sameInput(a, b *compiler.Inspection) bool {
+	return slices.EqualFunc(a.Sources, b.Sources, func(x, y *lang.Source) bool { return x.Name == y.Name && x.Text == y.Text }) &&
+		slices.EqualFunc(a.Diagnostics, b.Diagnostics, func(x, y *lang.Diagnostic) bool { return x.Message == y.Message })
+}
+
+func (e *Evaluation) patience() time.Duration {
+	if e.Err != nil || slices.ContainsFunc(e.Inspection.Sources, func(src *lang.Source) bool { return strings.TrimSpace(src.Text) == "" }) {
+		return settleInDoubt
+	}
+	return settle
+}
+
+func (s *session) publish(e *Evaluation, start time.Time) error {
+	e.Number, e.Elapsed = 1, time.Since(start)
+	if p := s.previous; p != nil {
+		if e.Number, e.LastGood = p.Number+1, p.Report; p.Err != nil {
+			e.LastGood = p.LastGood
+		}
+	}
+	// Only what the next round compares, so that the old model can be collected.
+	read := &compiler.Inspection{Sources: e.Inspection.Sources, Diagnostics: e.Inspection.Diagnostics}
+	s.previous = &Evaluation{Number: e.Number, Inspection: read, Report: e.Report, Err: e.Err, LastGood: e.LastGood}
+	return s.Evaluated(e)
+}
