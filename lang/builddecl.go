@@ -37,12 +37,19 @@ func (b *builder) optionalName(tokens ...*lexer.Token) Name {
 	return Name{}
 }
 
+func (b *builder) optionalText(t *lexer.Token) string {
+	if t == nil {
+		return ""
+	}
+	return unquoted(b.tokens[t.Pos.Offset].text)
+}
+
 func unquoted(text string) string { return strings.TrimPrefix(text, `"`) }
 
 func (b *builder) decl(r *declRule) *Decl {
 	d := &Decl{
-		Span: b.spanOf(0, len(b.tokens)), Kind: DeclKind(r.Keyword), Name: b.optionalName(r.Name, r.Alias),
-		Label: unquoted(r.Label), Size: b.expr(r.Size), Value: b.expr(r.Value),
+		Span: b.spanOf(0, len(b.tokens)), Kind: DeclKind(b.tokens[0].text), Name: b.optionalName(r.Name, r.Alias),
+		Label: b.optionalText(r.Label), Size: b.expr(r.Size), Value: b.expr(r.Value),
 		Uncertain: r.Sign != nil && r.Sign.Value == "~",
 	}
 	if (r.Path != nil) != (d.Kind == ImportDecl) {
@@ -50,7 +57,7 @@ func (b *builder) decl(r *declRule) *Decl {
 		return d
 	}
 	if r.Path != nil {
-		target := &String{b.span(1), unquoted(r.Path.Value)}
+		target := &String{b.span(1), b.optionalText(r.Path)}
 		if d.Value = target; r.Alias == nil {
 			base := path.Base(strings.ReplaceAll(target.Value, `\`, "/"))
 			d.Name = Name{target.Span, strings.TrimSuffix(base, path.Ext(base))}
@@ -59,7 +66,7 @@ func (b *builder) decl(r *declRule) *Decl {
 	}
 	b.checkForm(d, r)
 	if r.Formals != nil {
-		d.Label += unquoted(r.Formals.Label)
+		d.Label += b.optionalText(r.Formals.Label)
 		for _, formal := range r.Formals.Formals {
 			d.Params = append(d.Params, &Field{b.name(formal.Name.Pos.Offset), b.expr(formal.Default)})
 		}
@@ -72,7 +79,7 @@ func (b *builder) decl(r *declRule) *Decl {
 
 // checkForm holds a declaration to its own kind: the grammar has one rule for all.
 func (b *builder) checkForm(d *Decl, r *declRule) {
-	shape, _ := formOf(r.Keyword)
+	shape, _ := formOf(b.tokens[0].text)
 	fail := func(at Span, problem string) {
 		b.diags.Errorf(at, "%s %s %s", d.Kind, d.Name.Text, problem).Hint = b.example()
 	}
@@ -129,7 +136,7 @@ func (b *builder) step(entry *entryRule) Step {
 	span := b.spanOf(entry.Pos.Offset, entry.EndPos.Offset)
 	switch {
 	case entry.End != nil:
-		return &End{span, b.single(entry.End.Outcome), b.optionalName(entry.End.Alone, entry.End.Name), unquoted(entry.End.Label)}
+		return &End{span, b.single(entry.End.Outcome), b.optionalName(entry.End.Alone, entry.End.Name), b.optionalText(entry.End.Label)}
 	case entry.Goto != nil:
 		return &Goto{span, b.single(entry.Goto.Sequence), b.optionalName(entry.Goto.Name)}
 	case entry.Fork != nil:
@@ -138,7 +145,7 @@ func (b *builder) step(entry *entryRule) Step {
 	fork := &Fork{Span: span, Ordered: true}
 	for r := entry.If; r != nil; r = r.ElseIf {
 		cond := b.expr(r.Cond)
-		fork.Branches = append(fork.Branches, &Branch{Span: cond.Extent(), When: cond, Label: unquoted(r.Label), Route: b.entries(r.Then, nil)})
+		fork.Branches = append(fork.Branches, &Branch{Span: cond.Extent(), When: cond, Label: b.optionalText(r.Label), Route: b.entries(r.Then, nil)})
 		if r.Else != nil {
 			fork.Branches = append(fork.Branches, &Branch{Span: b.span(r.Else.Open.Pos.Offset - 1), Route: b.entries(r.Else, nil)})
 		} else if r.ElseIf == nil {
@@ -149,12 +156,12 @@ func (b *builder) step(entry *entryRule) Step {
 }
 
 func (b *builder) fork(span Span, r *forkRule) *Fork {
-	fork := &Fork{Span: span, Label: unquoted(r.Label)}
+	fork := &Fork{Span: span, Label: b.optionalText(r.Label)}
 	if len(r.Branches) == 0 {
 		b.diags.Errorf(span, "this fork has no branches")
 	}
 	for i, rule := range r.Branches {
-		branch := &Branch{b.span(rule.Pos.Offset), b.expr(rule.When), b.expr(rule.Chance), unquoted(rule.Label), b.entries(rule.Block, nil)}
+		branch := &Branch{b.span(rule.Pos.Offset), b.expr(rule.When), b.expr(rule.Chance), b.optionalText(rule.Label), b.entries(rule.Block, nil)}
 		if rule.Joint != nil {
 			branch.Chance = b.expr(rule.Joint)
 		}

@@ -12,14 +12,16 @@ import (
 // The grammar is LL(1), so that the first token that does not fit is the one
 // reported. Operators are read as a flat chain and ranked afterwards, which is
 // several times quicker in participle than one rule for each level.
+//
+// Rules hold positions and no text; see [shapes]. A word that the grammar names
+// must also be listed in [token.literal].
 
 type declRule struct {
-	Keyword string       `parser:"@Word"`
-	Path    *lexer.Token `parser:"( @String"`
+	Path    *lexer.Token `parser:"Word ( @String"`
 	Alias   *lexer.Token `parser:"  ( 'as' @Word )?"`
 	Name    *lexer.Token `parser:"| @Word"`
 	Size    *exprRule    `parser:"  ( '[' @@ ']' )?"`
-	Label   string       `parser:"  @String?"`
+	Label   *lexer.Token `parser:"  @String?"`
 	Formals *formalsRule `parser:"  @@?"`
 	Sign    *lexer.Token `parser:"  ( @( '=' | '~' )"`
 	Value   *exprRule    `parser:"    @@"`
@@ -29,7 +31,7 @@ type declRule struct {
 type formalsRule struct {
 	Open    lexer.Token   `parser:"@'('"`
 	Formals []*formalRule `parser:"( @@ ( ',' @@ )* )? ')'"`
-	Label   string        `parser:"@String?"`
+	Label   *lexer.Token  `parser:"@String?"`
 }
 
 type formalRule struct {
@@ -66,25 +68,25 @@ type settingRule struct {
 }
 
 type ifRule struct {
-	Cond   *exprRule  `parser:"'if' @@"`
-	Label  string     `parser:"@String?"`
-	Then   *blockRule `parser:"@@"`
-	ElseIf *ifRule    `parser:"( 'else' ( @@"`
-	Else   *blockRule `parser:"         | @@ ) )?"`
+	Cond   *exprRule    `parser:"'if' @@"`
+	Label  *lexer.Token `parser:"@String?"`
+	Then   *blockRule   `parser:"@@"`
+	ElseIf *ifRule      `parser:"( 'else' ( @@"`
+	Else   *blockRule   `parser:"         | @@ ) )?"`
 }
 
 type forkRule struct {
-	Label    string        `parser:"@String? '{'"`
+	Label    *lexer.Token  `parser:"@String? '{'"`
 	Branches []*branchRule `parser:"( @@ ','? )* '}'"`
 }
 
 type branchRule struct {
 	Pos    lexer.Position
-	When   *exprRule  `parser:"( 'when' @@"`
-	Joint  *exprRule  `parser:"  ( 'chance' @@ )?"`
-	Chance *exprRule  `parser:"| 'chance' @@ | 'else' )"`
-	Label  string     `parser:"@String?"`
-	Block  *blockRule `parser:"@@"`
+	When   *exprRule    `parser:"( 'when' @@"`
+	Joint  *exprRule    `parser:"  ( 'chance' @@ )?"`
+	Chance *exprRule    `parser:"| 'chance' @@ | 'else' )"`
+	Label  *lexer.Token `parser:"@String?"`
+	Block  *blockRule   `parser:"@@"`
 }
 
 type endRule struct {
@@ -92,7 +94,7 @@ type endRule struct {
 	Alone   *lexer.Token `parser:"( 'as' @Word"`
 	Outcome *operandRule `parser:"| @@"`
 	Name    *lexer.Token `parser:"  ( 'as' @Word )? )"`
-	Label   string       `parser:"@String?"`
+	Label   *lexer.Token `parser:"@String?"`
 }
 
 type gotoRule struct {
@@ -160,7 +162,7 @@ func (f *tokenFeed) Next() (lexer.Token, error) {
 	}
 	t := f.tokens[f.at]
 	f.at++
-	return lexer.Token{Type: lexer.TokenType(t.kind), Value: t.text, Pos: position}, nil
+	return lexer.Token{Type: lexer.TokenType(t.kind), Value: t.literal(), Pos: position}, nil
 }
 
 func (*tokenFeed) Symbols() map[string]lexer.TokenType {

@@ -12,7 +12,9 @@ import (
 )
 
 // Parse reads a .psa source. It returns a tree even when there are errors.
-func Parse(src *Source) (*File, Diagnostics) {
+func Parse(src *Source) (*File, Diagnostics) { return parse(src, new(shapes)) }
+
+func parse(src *Source, known *shapes) (*File, Diagnostics) {
 	s := &splitter{scanner: scan(src)}
 	top := s.split(0)
 
@@ -21,7 +23,7 @@ func Parse(src *Source) (*File, Diagnostics) {
 	for range min(runtime.GOMAXPROCS(0), 1+len(s.pieces)/64) {
 		workers.Go(func() {
 			for i := int(next.Add(1)) - 1; i < len(s.pieces); i = int(next.Add(1)) - 1 {
-				s.pieces[i].parse(s.scanner)
+				s.pieces[i].parse(s.scanner, known)
 			}
 		})
 	}
@@ -56,10 +58,10 @@ func assemble(pieces []*piece) []*Decl {
 	return decls
 }
 
-func (p *piece) parse(s *scanner) {
+func (p *piece) parse(s *scanner, known *shapes) {
 	b := newBuilder(s.src, p.tokens)
 	if b.startsWithKeyword() {
-		if rule := applyGrammar(b, declParser()); rule != nil {
+		if rule := known.match(b); rule != nil {
 			p.decl = b.decl(rule)
 		}
 	}
