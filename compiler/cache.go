@@ -5,9 +5,28 @@ import (
 	"github.com/psa-lang/psac/lang"
 )
 
-// Cache keeps parsed declarations and solved diagrams from one compilation to the next.
-type Cache struct{}
+// Cache keeps parsed declarations and solved diagrams from one compilation to the
+// next, and forgets those that go unused for a few. With it a changed value builds no
+// diagram, unless it becomes or stops being 0 or 1, and changed logic rebuilds only
+// the modules that hold it. The zero value is ready, and it is safe for concurrent use.
+type Cache struct {
+	files  lang.Cache
+	solved emit.Cache
+}
 
-func (c *Cache) parser() func(*lang.Source) (*lang.File, lang.Diagnostics) { return nil }
+// parser returns the parser for one reading of a model.
+func (c *Cache) parser() func(*lang.Source) (*lang.File, lang.Diagnostics) {
+	if c == nil {
+		return nil
+	}
+	c.files.Sweep()
+	return c.files.Parse
+}
 
-func (c *Cache) diagrams() *emit.Cache { return nil }
+// diagrams returns the diagrams for one compilation.
+func (c *Cache) diagrams() *emit.Cache {
+	if c == nil {
+		return nil
+	}
+	return &c.solved
+}

@@ -1,4 +1,206 @@
 package emit
 
-// Cache keeps solved units between compilations.
-type Cache struct{}
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"maps"
+	"math"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/compiler/internal/solve"
+)
+
+// A cache's clock. A cancelled compilation ages it less than a whole one, so that a
+// burst of saves neither empties it nor lets it grow without end.
+const (
+	wholeTicks     = 16
+	cancelledTicks = 1
+	lifetime       = 4 * wholeTicks
+)
+
+// Cache keeps work between compilations. Its keys spell out the structure of the
+// logic in full, with no names, values or hashes, so what it returns is what the
+// work would have given. A nil cache keeps nothing.
+type Cache struct {
+	mutex    sync.Mutex
+	clock    int
+	plans    table[planKey, plan]
+	diagrams table[diagramKey, *solve.Diagram]
+	failures table[limitedKey, failure]
+	bounds   table[boundsKey, [2]*solve.Diagram]
+
+	started, finished atomic.Int64 // builds
+}
+
+// plan is a unit cut into modules, with its leaves numbered in order of first use.
+type plan struct {
+	modules []*logic.Module
+	ports   []logic.Port
+	shapes  []string // of each module, if there is a cache
+}
+
+type planKey struct {
+	shape     string
+	maxModule int
+}
+
+// The step limit is part of a diagram's key because it decides what gets folded.
+type diagramKey struct {
+	shape string
+	steps uint64
+}
+
+type limitedKey struct {
+	diagramKey
+	memory int64
+}
+
+// failure is an attempt that reached a limit, and the time that it had.
+type failure struct {
+	err  error
+	time time.Duration
+}
+
+// Bounds hold for any chances, but are tight only for those that they were built for.
+type boundsKey struct {
+	shape, chances string
+	memory         int64
+	timeLimit      time.Duration
+}
+
+type table[K comparable, V any] map[K]*entry[V]
+
+type entry[V any] struct {
+	value V
+	used  int
+}
+
+func (t *table[K, V]) get(c *Cache, key K) (value V, ok bool) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	found := (*t)[key]
+	if found == nil {
+		return value, false
+	}
+	found.used = c.clock
+	return found.value, true
+}
+
+func (t *table[K, V]) put(c *Cache, key K, value V) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if *t == nil {
+		*t = table[K, V]{}
+	}
+	(*t)[key] = &entry[V]{value, c.clock}
+}
+
+func (t table[K, V]) evict(clock int) {
+	maps.DeleteFunc(t, func(_ K, e *entry[V]) bool { return clock-e.used > lifetime })
+}
+
+// age ends a compilation.
+func (c *Cache) age(ctx context.Context) {
+	if c == nil {
+		return
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if ctx.Err() == nil {
+		c.clock += wholeTicks
+	} else {
+		c.clock += cancelledTicks
+	}
+	c.plans.evict(c.clock)
+	c.diagrams.evict(c.clock)
+	c.failures.evict(c.clock)
+	c.bounds.evict(c.clock)
+}
+
+func shapeOf(nodes []logic.Node, outputs []logic.Ref) string {
+	shape := make([]byte, 0, 8*len(nodes))
+	refs := func(list []logic.Ref) {
+		shape = binary.AppendUvarint(shape, uint64(len(list)))
+		for _, r := range list {
+			shape = binary.AppendUvarint(shape, uint64(r))
+		}
+	}
+	refs(outputs)
+	for _, n := range nodes {
+		shape = binary.AppendUvarint(append(shape, byte(n.Op)), uint64(n.K))
+		refs(n.Args)
+	}
+	return string(shape)
+}
+
+// plan returns what build makes of some formulas. The plan may be shared.
+func (c *Cache) plan(f logic.Formulas, maxModule int, build func() ([]*logic.Module, []logic.Port)) (p plan) {
+	if c == nil {
+		p.modules, p.ports = build()
+		p.shapes = make([]string, len(p.modules))
+		return p
+	}
+	key := planKey{shapeOf(f.Nodes, f.Roots), maxModule}
+	p, ok := c.plans.get(c, key)
+	if !ok {
+		p.modules, p.ports = build()
+		for _, m := range p.modules {
+			p.shapes = append(p.shapes, shapeOf(m.Nodes, m.Outputs))
+		}
+		c.plans.put(c, key, p)
+	}
+	return p
+}
+
+// exact returns the diagram that build makes before the context's deadline. A build
+// that reached a limit, with no other taking its memory or its core, is tried again
+// only with other limits or clearly more time.
+func (c *Cache) exact(ctx context.Context, key limitedKey, build func() (*solve.Diagram, error)) (*solve.Diagram, error) {
+	if c == nil {
+		return build()
+	}
+	if d, ok := c.diagrams.get(c, key.diagramKey); ok {
+		return d, nil
+	}
+	allowed := time.Duration(math.MaxInt64)
+	if deadline, ok := ctx.Deadline(); ok {
+		allowed = time.Until(deadline)
+	}
+	if f, ok := c.failures.get(c, key); ok && (errors.Is(f.err, solve.ErrTooLarge) || allowed <= f.time+f.time/4) {
+		return nil, f.err
+	}
+	finished := c.finished.Load()
+	started := c.started.Add(1)
+	d, err := build()
+	alone := started == finished+1 && c.started.Load() == started
+	if c.finished.Add(1); err == nil {
+		c.diagrams.put(c, key.diagramKey, d)
+	} else if alone && solve.Exhausted(err) {
+		c.failures.put(c, key, failure{err, allowed})
+	}
+	return d, err
+}
+
+// bounded returns the bounds that build makes. Those cut short by the end of the
+// context are not kept.
+func (c *Cache) bounded(ctx context.Context, key boundsKey, chances []float64, build func() (lower, upper *solve.Diagram)) (lower, upper *solve.Diagram) {
+	if c == nil {
+		return build()
+	}
+	var bits []byte
+	for _, chance := range chances {
+		bits = binary.LittleEndian.AppendUint64(bits, math.Float64bits(chance))
+	}
+	key.chances = string(bits)
+	if pair, ok := c.bounds.get(c, key); ok {
+		return pair[0], pair[1]
+	}
+	if lower, upper = build(); ctx.Err() == nil {
+		c.bounds.put(c, key, [2]*solve.Diagram{lower, upper})
+	}
+	return lower, upper
+}

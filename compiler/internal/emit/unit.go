@@ -31,8 +31,7 @@ type unit struct {
 
 	folded   []int // leaves replaced by constants
 	spared   bool  // some constants were kept free
-	modules  []*logic.Module
-	ports    []logic.Port
+	plan           // with the model's own leaves
 	diagrams []*solve.Diagram
 	uppers   []*solve.Diagram // beside the diagrams that are only lower bounds
 }
@@ -43,6 +42,7 @@ func (e *emitter) until(ctx context.Context, share float64) (context.Context, co
 
 // solveAll returns the units solved, which may be split from those given.
 func (e *emitter) solveAll(ctx context.Context, units []*unit) ([]*unit, error) {
+	defer e.Diagrams.age(ctx)
 	solved, failed, err := e.solveEach(ctx, units, e.solveShared)
 	if err != nil {
 		return nil, err
@@ -119,6 +119,7 @@ func (e *emitter) solveShared(ctx context.Context, u *unit) error {
 func (e *emitter) prepare(u *unit, spare bool, maxModule int) {
 	f := logic.Formulas{Graph: logic.NewGraph()}
 	u.folded, u.spared = nil, false
+	var leaves []int // numbered afresh, so that the unit looks the same whatever else is declared
 	rewriter := logic.NewRewriter(e.Logic, f.Graph, func(id int) logic.Ref {
 		event := e.Events[id]
 		constant, ok := e.constant(event)
@@ -128,18 +129,37 @@ func (e *emitter) prepare(u *unit, spare bool, maxModule int) {
 			u.folded = append(u.folded, id)
 			return constant
 		}
-		return f.Leaf(id)
+		leaves = append(leaves, id)
+		return f.Leaf(len(leaves) - 1)
 	})
 	for _, r := range u.roots {
 		f.Roots = append(f.Roots, rewriter.Rewrite(r.when))
 	}
 	if e.NoOptimise {
 		maxModule = 0
-	} else {
-		f = logic.Optimise(f)
 	}
-	u.modules, u.ports = logic.Split(f, maxModule)
+	u.plan = e.Diagrams.plan(f, maxModule, func() ([]*logic.Module, []logic.Port) {
+		if e.NoOptimise {
+			return logic.Split(f, maxModule)
+		}
+		return logic.Split(logic.Optimise(f), maxModule)
+	})
+	u.modules = renumbered(u.modules, leaves)
 	u.diagrams, u.uppers = make([]*solve.Diagram, len(u.modules)), make([]*solve.Diagram, len(u.modules))
+}
+
+// renumbered returns copies of modules with other numbers for their leaves.
+func renumbered(modules []*logic.Module, leaves []int) []*logic.Module {
+	out := make([]*logic.Module, len(modules))
+	for i, m := range modules {
+		out[i] = &logic.Module{Circuit: m.Circuit, Inputs: slices.Clone(m.Inputs)}
+		for v, input := range m.Inputs {
+			if input.Sub < 0 {
+				out[i].Inputs[v].Leaf = leaves[input.Leaf]
+			}
+		}
+	}
+	return out
 }
 
 // constant returns the value of a leaf that is sure to be true or false.
@@ -159,19 +179,25 @@ func (e *emitter) solveExactly(ctx context.Context, u *unit, share float64, step
 	defer cancel()
 	group, limited := errgroup.WithContext(limited)
 	group.SetLimit(cap(e.cores))
+	lastLarge := len(u.modules) - 1
+	for lastLarge > 0 && len(u.modules[lastLarge].Nodes) <= smallModule {
+		lastLarge--
+	}
 	var err error
 	for i := 0; i < len(u.modules) && err == nil; i++ {
 		circuit := &u.modules[i].Circuit
 		job := func() (err error) {
 			e.cores <- struct{}{}
 			defer func() { <-e.cores }()
-			u.diagrams[i], err = solve.Exact(limited, circuit, solve.Limits{Memory: e.memory, Steps: steps, Work: e.Work})
+			u.diagrams[i], err = e.Diagrams.exact(limited, limitedKey{diagramKey{u.shapes[i], steps}, e.Memory}, func() (*solve.Diagram, error) {
+				return solve.Exact(limited, circuit, solve.Limits{Memory: e.memory, Steps: steps, Work: e.Work})
+			})
 			return err
 		}
 		switch {
 		case len(circuit.Nodes) <= smallModule:
-			u.diagrams[i], err = e.solveSmall(ctx, circuit)
-		case slices.ContainsFunc(u.modules[i+1:], func(m *logic.Module) bool { return len(m.Nodes) > smallModule }):
+			u.diagrams[i], err = e.solveSmall(ctx, u, i)
+		case i < lastLarge:
 			group.Go(job)
 		default:
 			err = job()
@@ -180,9 +206,11 @@ func (e *emitter) solveExactly(ctx context.Context, u *unit, share float64, step
 	return cmp.Or(group.Wait(), err, ctx.Err())
 }
 
-func (e *emitter) solveSmall(ctx context.Context, c *logic.Circuit) (*solve.Diagram, error) {
+func (e *emitter) solveSmall(ctx context.Context, u *unit, module int) (*solve.Diagram, error) {
 	const plenty = 256 << 20
-	return solve.Exact(ctx, c, solve.Limits{Memory: solve.NewMemory(plenty), Work: e.Work})
+	return e.Diagrams.exact(ctx, limitedKey{diagramKey{shape: u.shapes[module]}, plenty}, func() (*solve.Diagram, error) {
+		return solve.Exact(ctx, &u.modules[module].Circuit, solve.Limits{Memory: solve.NewMemory(plenty), Work: e.Work})
+	})
 }
 
 // bound solves a unit from below and above, in its share of the time left.
@@ -210,11 +238,14 @@ func (e *emitter) bound(ctx context.Context, u *unit, unitsLeft int) error {
 			}
 		}
 		if !isInner[i] {
-			u.diagrams[i], u.uppers[i] = solve.Bounds(limited, &m.Circuit, chances, solve.Limits{Memory: e.memory, Work: e.Work})
+			key := boundsKey{shape: u.shapes[i], memory: e.Memory, timeLimit: e.TimeLimit}
+			u.diagrams[i], u.uppers[i] = e.Diagrams.bounded(ctx, key, chances, func() (lower, upper *solve.Diagram) {
+				return solve.Bounds(limited, &m.Circuit, chances, solve.Limits{Memory: e.memory, Work: e.Work})
+			})
 			continue
 		}
 		var err error
-		if u.diagrams[i], err = e.solveSmall(ctx, &m.Circuit); err != nil {
+		if u.diagrams[i], err = e.solveSmall(ctx, u, i); err != nil {
 			return err
 		}
 		results[i] = u.diagrams[i].Chance(0, chances)

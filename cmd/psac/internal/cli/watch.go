@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/cmd/psac/internal/watch"
@@ -47,8 +48,16 @@ func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error) 
 		}
 	}
 	catchSignals()
+	// Memory that is never touched costs nothing, but lets the heap grow by as much
+	// before a collection. Collecting between saves then keeps it out of the next one.
+	headroom := make([]byte, 64<<20)
+	defer runtime.KeepAlive(headroom)
 	err := watch.Loop{
-		Sources: j.sources, Options: j.options, Query: j.query, Evaluated: evaluated,
+		Sources: j.sources, Options: j.options, Query: j.query,
+		Evaluated: func(e *watch.Evaluation) error {
+			defer func() { go runtime.GC() }()
+			return evaluated(e)
+		},
 		Busy: func() { say(cmd, "psac: still evaluating; any results above are out of date") },
 	}.Run(cmd.Context())
 	if errors.Is(err, context.Canceled) {
