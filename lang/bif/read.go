@@ -32,7 +32,6 @@ type block struct {
 // Read translates a BIF file.
 func Read(src *lang.Source) (*lang.File, lang.Diagnostics) {
 	r := &reader{scanner: scanner{src: src}}
-	file := &lang.File{Source: src, Foreign: true}
 	if strings.HasPrefix(strings.TrimSpace(src.Text), "<") {
 		r.fail(src.Span(0, 0), "this is XML, and XMLBIF is not supported", "save the network as plain BIF or as XDSL")
 	}
@@ -54,10 +53,7 @@ func Read(src *lang.Source) (*lang.File, lang.Diagnostics) {
 	if !r.failed {
 		r.link()
 	}
-	for _, n := range r.nodes {
-		file.Decls = append(file.Decls, n.Decl())
-	}
-	return file, r.diags
+	return network.File(src, r.nodes), r.diags
 }
 
 func (r *reader) accept(text string) bool {
@@ -117,16 +113,23 @@ func (r *reader) property(allowed string, n *network.Node) {
 		r.expected(allowed)
 		return
 	}
-	text := strings.Join(strings.Fields(strings.ReplaceAll(r.freeText(), `"`, " ")), " ")
-	key := text[:strings.IndexAny(text+" ", " =")]
+	text := strings.Trim(r.freeText(), " \t\n")
+	if strings.HasPrefix(text, `"`) {
+		text = strings.Trim(text, `"`)
+	}
+	key := text[:strings.IndexAny(text+" ", " \t\n=")]
+	value := strings.TrimLeft(text[len(key):], " \t\n=")
+	if unquoted, err := strconv.Unquote(value); err == nil {
+		value = unquoted
+	}
 	switch key {
 	case "label":
-		n.Label = strings.TrimLeft(text[len(key):], " =")
+		n.Describe(network.OneLine(value))
 	case "observed":
 		r.diags.Warnf(at, "the observation saved in this property is not applied").Hint = "pass it with --given"
 	case "position", "":
 	default:
-		n.Doc = strings.TrimPrefix(n.Doc+"\n"+text, "\n")
+		n.Keep(network.Property{Key: key, Value: value})
 	}
 }
 

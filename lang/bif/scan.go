@@ -120,7 +120,7 @@ func wordLength(text string) int {
 	return len(text)
 }
 
-// freeText reads from the current token up to a semicolon outside quotes.
+// freeText reads what follows the current token, up to a semicolon outside quotes.
 func (s *scanner) freeText() string {
 	start, inQuotes := s.at, false
 	for i := start; i < len(s.src.Text); i++ {

@@ -1,6 +1,7 @@
 package openpsa
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,6 +14,8 @@ type site struct {
 	in   *container // for finding names
 	part *container // whose part it is written in, or nil
 	path *path      // in an event tree
+
+	frequency bool // of an initiating event
 }
 
 func (d *definition) site() site {
@@ -25,12 +28,16 @@ func (d *definition) site() site {
 func (d *definition) decl(kind lang.DeclKind, value lang.Expr) *lang.Decl {
 	out := build.At(d.AttrSpan("name")).Decl(kind, d.name, value)
 	out.Label, out.Doc = label(d.element), notes(d.element)
+	if d.group != nil {
+		out.Label = oneLine(d.extra(labelAttribute))
+	}
 	return out
 }
 
 func (r *reader) translate() []*lang.Decl {
 	top := &lang.Decl{}
 	described := map[*container]bool{}
+	r.findFlavours()
 	forest := newForest(r)
 	for _, d := range r.definitions {
 		errorsBefore := len(r.diags)
@@ -53,9 +60,20 @@ func (r *reader) translate() []*lang.Decl {
 		start := at(r.definitions[0].element)
 		mission := start.Decl(lang.ParamDecl, r.missionTime, start.Quantity(8760, "h", 1))
 		mission.Label = "Mission time"
-		top.Body = append([]*lang.Decl{mission}, top.Body...)
+		r.hoisted = slices.Insert(r.hoisted, 0, mission)
+		r.warnOfPhases()
 	}
-	return append(forest.outcomes, top.Body...)
+	r.checkSetParameters()
+	forest.checkReached()
+	return slices.Concat(forest.outcomes, r.hoisted, top.Body)
+}
+
+func (r *reader) warnOfPhases() {
+	for _, d := range r.definitions {
+		if d.Tag == "define-alignment" || d.Tag == "define-mission" {
+			r.diags.Warnf(d.AttrSpan("name"), "every phase of %s has the whole mission time", d.name).Hint = "SCRAM shortens it by the phase's time-fraction"
+		}
+	}
 }
 
 func partOf(c *container, top *lang.Decl) *lang.Decl {
@@ -75,7 +93,7 @@ func (r *reader) definition(d *definition, f *forest) []*lang.Decl {
 	var out *lang.Decl
 	switch d.Tag {
 	case "define-gate":
-		out = d.decl(lang.GateDecl, r.onlyFormula(d.element, d.site()))
+		out = r.gate(d)
 	case "define-basic-event":
 		if len(content(d.element)) == 0 {
 			r.diags.Warnf(d.AttrSpan("name"), "basic event %s has no probability", d.name)
@@ -120,7 +138,7 @@ func (r *reader) ccfGroup(d *definition) []*lang.Decl {
 	total := here.Number(0)
 	if ok && distribution != nil {
 		q := r.onlyExpression(distribution, d.site())
-		if total = q.plain(); !isLiteral(total) {
+		if total = q.plain(); !isShared(total) {
 			// One param for all members, so that a sample draws it once.
 			shared := here.Decl(lang.ParamDecl, r.fresh(d.name+"_total", parameters), total)
 			shared.Uncertain, total = q.deviate, here.Name(shared.Name.Text)
@@ -128,11 +146,9 @@ func (r *reader) ccfGroup(d *definition) []*lang.Decl {
 		}
 	}
 	names := here.List()
-	for _, member := range r.definitions {
-		if member.group == d {
-			decls = append(decls, member.decl(lang.EventDecl, total))
-			names.Items = append(names.Items, lang.Item{Value: build.At(member.AttrSpan("name")).Name(member.name)})
-		}
+	for _, member := range d.members {
+		decls = append(decls, member.decl(lang.EventDecl, total))
+		names.Items = append(names.Items, lang.Item{Value: build.At(member.AttrSpan("name")).Name(member.name)})
 	}
 	for _, part := range parts {
 		if part != members && part != distribution {
@@ -142,9 +158,13 @@ func (r *reader) ccfGroup(d *definition) []*lang.Decl {
 	return append(decls, group)
 }
 
-func isLiteral(e lang.Expr) bool {
-	_, ok := e.(*lang.Number)
-	return ok
+// isShared reports whether copies of an expression are sure to stay equal.
+func isShared(e lang.Expr) bool {
+	switch e.(type) {
+	case *lang.Number, *lang.Name:
+		return true
+	}
+	return false
 }
 
 // ccfFactors returns the factors by level. Levels above the last given are 0.
@@ -210,11 +230,13 @@ func (r *reader) alignment(d *definition) *lang.Decl {
 			r.refuse(e, "in an alignment")
 			continue
 		}
-		phase := (&definition{element: e, name: r.nameOf(e)}).decl(lang.PhaseDecl, nil)
+		named := &definition{element: e, name: r.nameOf(e)}
+		named.name = named.ownName()
+		phase := named.decl(lang.PhaseDecl, nil)
 		phase.Fields = []*lang.Field{at(e).Field("fraction", at(e).Number(r.float(e, "time-fraction")))}
 		for _, instruction := range content(e) {
-			if instruction.Tag == "set-house-event" {
-				phase.Route.Sets = append(phase.Route.Sets, r.setting(instruction, d.site()))
+			if instruction.Tag == "set-house-event" || instruction.Tag == "set-gate" {
+				phase.Route.Sets = append(phase.Route.Sets, r.settings(instruction, d.site())...)
 			} else {
 				r.refuse(instruction, "in a phase")
 			}
@@ -222,13 +244,6 @@ func (r *reader) alignment(d *definition) *lang.Decl {
 		out.Body = append(out.Body, phase)
 	}
 	return out
-}
-
-func (r *reader) setting(e *element, s site) *lang.Setting {
-	if direction := e.Attr("direction"); direction != "" && direction != "forward" {
-		r.diags.Errorf(e.AttrSpan("direction"), "the direction %q is not supported", direction).Hint = "set the house event before the formulas that it affects"
-	}
-	return &lang.Setting{Target: r.eventReference(e, "house-event", s), Value: r.onlyConstant(e)}
 }
 
 func (r *reader) float(e *element, attr string) float64 {

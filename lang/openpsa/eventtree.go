@@ -17,16 +17,19 @@ type forest struct {
 	entries  map[*definition]int           // how many initiators and links lead to each tree
 	started  map[*definition]*definition   // the tree of each initiating event
 	groups   map[*definition][]*definition // the groups that hold each initiating event
-	ends     map[[2]string]*definition     // the consequence of an initiating event and a sequence
+	ends     map[[2]string]*ending         // the consequence of an initiating event and a sequence
 	outcomes []*lang.Decl
-	named    map[string]string // the outcomes that attributes name
+	named    map[string]*lang.Decl // the outcomes that attributes name
 }
 
 func newForest(r *reader) *forest {
 	f := &forest{
-		reader: r, inline: r.usesTests || len(r.table(consequences)) > 0, named: map[string]string{},
+		reader: r, inline: r.usesTests || r.setsParameters || len(r.table(consequences)) > 0, named: map[string]*lang.Decl{},
 		entries: map[*definition]int{}, started: map[*definition]*definition{},
-		groups: map[*definition][]*definition{}, ends: map[[2]string]*definition{},
+		groups: map[*definition][]*definition{}, ends: map[[2]string]*ending{},
+	}
+	for _, root := range r.roots {
+		f.declareOutcomes(root)
 	}
 	usedIn := map[string]*definition{}
 	for _, d := range r.definitions {
@@ -35,9 +38,10 @@ func newForest(r *reader) *forest {
 			f.start(d, d, 0)
 		case trees, rules:
 			descend(d.element, func(e *element) {
-				if e.Tag == "event-tree" {
+				switch e.Tag {
+				case "event-tree":
 					f.entries[r.table(trees)[e.Attr("name")]] += 2
-				} else if e.Tag == "sequence" {
+				case "sequence":
 					f.inline = f.inline || cmp.Or(usedIn[e.Attr("name")], d) != d
 					usedIn[e.Attr("name")] = d
 				}
@@ -84,50 +88,6 @@ func (f *forest) start(d, holder *definition, depth int) {
 	f.entries[tree]++
 }
 
-func (f *forest) consequence(d *definition) {
-	out := d.decl(lang.OutcomeDecl, nil)
-	f.outcomes = append(f.outcomes, out)
-	if d.Tag == "define-consequence-group" {
-		members := at(d.element).List()
-		for _, e := range content(d.element) {
-			if member := f.require(consequences, e, "name"); member != nil {
-				members.Items = append(members.Items, lang.Item{Value: at(e).Name(member.name)})
-			}
-		}
-		out.Value = members
-		return
-	}
-	initiator, sequence := d.Child("initiating-event"), d.Child("sequence")
-	if initiator == nil || sequence == nil || len(content(d.element)) != 2 {
-		f.diags.Errorf(d.Span, "a consequence names one <initiating-event> and one <sequence>")
-	} else if f.require(initiators, initiator, "name") != nil && f.require(sequences, sequence, "name") != nil {
-		key := [2]string{initiator.Attr("name"), sequence.Attr("name")}
-		if first := f.ends[key]; first != nil {
-			out.Value = at(d.element).List(at(d.element).Name(first.name))
-		} else {
-			f.ends[key] = d
-		}
-	}
-}
-
-// outcome returns the outcome in which a sequence ends, or nil.
-func (f *forest) outcome(initiator, sequence *definition) lang.Expr {
-	here := at(sequence.element)
-	if name := attribute(sequence.element, outcomeAttribute); name != "" {
-		if f.named[name] == "" {
-			f.named[name] = f.fresh(name, consequences)
-			f.outcomes = append(f.outcomes, here.Decl(lang.OutcomeDecl, f.named[name], nil))
-		}
-		return here.Name(f.named[name])
-	}
-	if initiator != nil {
-		if d := f.ends[[2]string{initiator.Attr("name"), sequence.Attr("name")}]; d != nil {
-			return here.Name(d.name)
-		}
-	}
-	return nil
-}
-
 func (f *forest) definition(d *definition) *lang.Decl {
 	switch d.Tag {
 	case "define-initiating-event":
@@ -152,8 +112,13 @@ func (f *forest) initiatingEvent(d *definition) *lang.Decl {
 	instructions := slices.Clone(content(d.element))
 	if frequency := d.Child("frequency"); frequency != nil {
 		instructions = slices.DeleteFunc(instructions, func(e *element) bool { return e == frequency })
-		out.Fields = []*lang.Field{at(frequency).Field("initiator", f.onlyExpression(frequency, d.site()).in(-1, "yr"))}
-	} else if parameter := f.table(parameters)[attribute(d.element, frequencyAttribute)]; parameter != nil {
+		out.Fields = []*lang.Field{at(frequency).Field("initiator", f.onlyExpression(frequency, site{in: d.in, frequency: true}).in(-1, "yr"))}
+	} else if name := d.extra(frequencyAttribute); name != "" {
+		parameter := f.table(parameters)[name]
+		if parameter == nil {
+			f.diags.Errorf(d.AttrSpan("name"), "the attribute %s of %s names %q, which is no parameter", frequencyAttribute, d.name, name)
+			return out
+		}
 		value := f.parameterValue(parameter).of(f.refer(parameter, d.Span, nil))
 		out.Fields = []*lang.Field{at(d.element).Field("initiator", value.in(-1, "yr"))}
 	}

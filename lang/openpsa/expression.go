@@ -19,6 +19,7 @@ var reliabilityLaws = []struct {
 }{
 	{"exponential", "exponential", []role{{"rate", -1}, {"time", 1}}},
 	{"GLM", "repairable", []role{{"demand", 0}, {"rate", -1}, {"repair_rate", -1}, {"time", 1}}},
+	{"exponential", "repairable", []role{{"demand", 0}, {"rate", -1}, {"repair_rate", -1}, {"time", 1}}},
 	{"Weibull", "weibull", []role{{"scale", 1}, {"shape", 0}, {"shift", 1}, {"time", 1}}},
 	{"periodic-test", "periodic_test", []role{{"rate", -1}, {"interval", 1}, {"first", 1}, {"time", 1}}},
 	{"periodic-test", "periodic_test", []role{{"rate", -1}, {"repair_rate", -1}, {"interval", 1}, {"first", 1}, {"time", 1}}},
@@ -76,6 +77,14 @@ func (r *reader) arguments(e *element, s site, least, most int) []quantity {
 }
 
 func (r *reader) expression(e *element, s site) quantity {
+	q := r.term(e, s)
+	if q.deviate && s.path != nil {
+		return r.drawOnce(e, q)
+	}
+	return q
+}
+
+func (r *reader) term(e *element, s site) quantity {
 	here := at(e)
 	switch e.Tag {
 	case "float", "int":
@@ -91,6 +100,7 @@ func (r *reader) expression(e *element, s site) quantity {
 			r.missionTime = r.fresh("mission_time", parameters)
 		}
 		unit, _ := r.declaredUnit(e)
+		r.warnOfUnit(e)
 		return quantity{expr: here.Name(r.missionTime), power: 1, base: commonUnit([]quantity{unit, {power: 1, base: "h"}}).base}
 	case "test-initiating-event", "test-functional-event":
 		return quantity{expr: here.Bool(r.test(e, s.path)), boolean: true}
@@ -187,8 +197,11 @@ func (r *reader) reliability(e *element, args []quantity, base string) quantity 
 			item := at(e).Named(role.name, args[i].in(role.power, base))
 			if role.name == "available" {
 				item.Value = args[i].truth()
-			} else if e.Tag == "exponential" {
+			} else if law.function == "exponential" {
 				item.Key = nil
+			}
+			if role.name == "bad_restart" {
+				warnOfBadRestart(&r.diags, args[i].expr)
 			}
 			call.Args = append(call.Args, item)
 		}
@@ -250,4 +263,11 @@ func (r *reader) histogram(e *element, s site) quantity {
 	q := unit.of(here.Call("discrete", pairs))
 	q.deviate = true
 	return q
+}
+
+// warnOfBadRestart marks the one case in which SCRAM's <periodic-test> differs.
+func warnOfBadRestart(diags *lang.Diagnostics, chance lang.Expr) {
+	if literal, ok := chance.(*lang.Number); chance != nil && (!ok || literal.Value != 0) {
+		diags.Warnf(chance.Extent(), "as Open-PSA specifies, a bad restart can follow a test as well as a repair").Hint = "SCRAM counts it only after a repair, and gives a lower value"
+	}
 }

@@ -38,10 +38,8 @@ func (r *reader) formula(e *element, s site) lang.Expr {
 	least, most := 1, -1
 	switch e.Tag {
 	case "gate", "basic-event", "house-event":
-		r.children(e, 0, 0)
 		return r.eventReference(e, e.Tag, s)
 	case "event":
-		r.children(e, 0, 0)
 		return r.eventReference(e, e.Attr("type"), s)
 	case "constant":
 		return r.boolean(e)
@@ -99,7 +97,7 @@ func (r *reader) connective(e *element, args []lang.Expr) lang.Expr {
 // model may declare it.
 func (r *reader) eventReference(e *element, kind string, s site) lang.Expr {
 	name, span := r.nameOf(e), e.AttrSpan("name")
-	d := r.lookUp(events, name, s.in)
+	d := r.lookUp(events, e, s.in)
 	if d == nil {
 		return build.At(span).Name(name)
 	}

@@ -14,14 +14,15 @@ const maxSteps = 2_000_000
 
 // path is what is known at a point of an event tree.
 type path struct {
-	initiator *definition
-	groups    []*definition // that hold the initiator, and itself
-	first     *definition   // the tree that it is about to enter
-	tree      *definition
-	sequence  *definition       // once reached
-	states    map[string]string // of the functional events passed
-	depth     int
-	last      *element
+	initiator  *definition
+	groups     []*definition // that hold the initiator, and itself
+	first      *definition   // the tree that it is about to enter
+	tree       *definition
+	sequence   *definition              // once reached
+	states     map[string]string        // of the functional events passed
+	parameters map[*definition]quantity // that instructions have set
+	depth      int
+	last       *element
 }
 
 func (r *reader) test(e *element, p *path) bool {
@@ -31,6 +32,8 @@ func (r *reader) test(e *element, p *path) bool {
 		return false
 	case e.Tag == "test-initiating-event":
 		return slices.Contains(p.groups, r.require(initiators, e, "name"))
+	case !r.functionalEvents[e.Attr("name")] || e.Attr("state") == "":
+		r.diags.Errorf(e.Span, "<%s> needs the name of a functional event that is defined, and a state", e.Tag)
 	}
 	return p.states[e.Attr("name")] == e.Attr("state")
 }
@@ -53,8 +56,15 @@ func (f *forest) follow(p path, todo []*element) lang.Route {
 	}
 	s := site{in: &container{}, path: &p}
 	var sets []*lang.Setting
-	for len(todo) > 0 && todo[0].Tag == "set-house-event" {
-		sets, todo = append(sets, f.setting(todo[0], s)), todo[1:]
+	for ; len(todo) > 0 && strings.HasPrefix(todo[0].Tag, "set-"); todo = todo[1:] {
+		switch e := todo[0]; e.Tag {
+		case "set-house-event", "set-gate":
+			sets = append(sets, f.settings(e, s)...)
+		case "set-parameter":
+			p.parameters = f.setParameter(e, s)
+		default:
+			f.refuse(e, "in an event tree")
+		}
 	}
 	var route lang.Route
 	if len(todo) == 0 {
@@ -73,8 +83,7 @@ func (f *forest) finish(p path) lang.Route {
 		return lang.Route{}
 	}
 	d := p.sequence
-	name := cmp.Or(strings.ReplaceAll(attribute(d.element, nameAttribute), "`", ""), d.name)
-	return lang.Route{Next: &lang.End{Span: d.Span, Outcome: f.outcome(p.initiator, d), Name: *at(d.element).Name(name), Label: label(d.element)}}
+	return lang.Route{Next: &lang.End{Span: d.Span, Outcome: f.outcome(p.initiator, d), Name: *at(d.element).Name(d.ownName()), Label: label(d.element)}}
 }
 
 func (f *forest) step(p path, s site, todo []*element) lang.Route {

@@ -1,7 +1,6 @@
 package openpsa
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -55,8 +54,29 @@ type definition struct {
 	name    string      // in the result; within its part, if it is in one
 	group   *definition // of a common-cause member
 
+	members  []*definition // of a common-cause group
+	flavours []flavour     // of a gate
+
 	parameter *quantity // a parameter's value, once translated
 	visiting  bool
+	// Where an instruction sets a parameter, and where a definition uses it.
+	setAt, usedAt *element
+}
+
+// extra returns one of the attributes that [Write] adds.
+func (d *definition) extra(name string) string {
+	if d.group != nil {
+		return attribute(d.group.element, name+"-"+d.Attr("name"))
+	}
+	return attribute(d.element, name)
+}
+
+// ownName returns the name that the definition had before it was written.
+func (d *definition) ownName() string {
+	if name := d.extra(nameAttribute); name != "" {
+		return plainName(name)
+	}
+	return d.name
 }
 
 // table finds definitions by full path, and public ones by name too.
@@ -92,7 +112,11 @@ func (r *reader) gatherWithin(d *definition) {
 		}
 		if d.Tag == "define-CCF-group" && child.Tag == "members" {
 			for _, member := range child.Children {
-				r.define(member, events, d.in).group = d
+				if member.Tag != "basic-event" {
+					r.refuse(member, "as a member of a CCF group")
+				}
+				d.members = append(d.members, r.define(member, events, d.in))
+				d.members[len(d.members)-1].group = d
 			}
 		}
 	}
@@ -141,7 +165,16 @@ func (r *reader) define(e *element, space namespace, in *container) *definition 
 // public name; then each takes its whole path as its name.
 func (r *reader) assignNames() {
 	r.nested = true
+	outermost := map[string]bool{}
 	for _, d := range r.definitions {
+		if d.private {
+			outermost[d.in.path[0]] = true
+		}
+	}
+	for _, d := range r.definitions {
+		if d.private && (slices.ContainsFunc(d.in.path[1:], func(name string) bool { return outermost[name] }) || d.space == parameters && isTimeUnit(d.name)) {
+			r.nested = false
+		}
 		for i := 0; d.private && i <= len(d.in.path); i++ {
 			name := append(slices.Clip(d.in.path), d.name)[i]
 			for _, space := range []namespace{events, parameters, initiators, trees, consequences, others} {
@@ -160,7 +193,7 @@ func (r *reader) assignNames() {
 			case d.private:
 				d.name = r.fresh(d.in.qualify(d.name), space)
 			default:
-				d.name = r.fresh(cmp.Or(strings.ReplaceAll(attribute(d.element, nameAttribute), "`", ""), d.name), space)
+				d.name = r.fresh(d.ownName(), space)
 			}
 		}
 	}
@@ -169,7 +202,7 @@ func (r *reader) assignNames() {
 // fresh claims a top-level name, with a suffix if it is taken.
 func (r *reader) fresh(wish string, space namespace) string {
 	name := wish
-	for n := 1; r.taken[name]; n++ {
+	for n := 1; r.taken[name] || space == parameters && isTimeUnit(name); n++ {
 		if name = wish + "_" + strings.ReplaceAll(string(space), " ", "_"); n > 1 {
 			name += fmt.Sprint(n)
 		}
@@ -178,16 +211,24 @@ func (r *reader) fresh(wish string, space namespace) string {
 	return name
 }
 
+// isTimeUnit reports whether a parameter of this name would make "1e-3 / h" ambiguous.
+func isTimeUnit(name string) bool { return name == "h" || name == "yr" }
+
 // lookUp finds what a name means inside a container, from the inside out.
-func (r *reader) lookUp(space namespace, name string, in *container) *definition {
-	names := r.table(space)
-	for ; in != nil; in = in.parent {
+func (r *reader) lookUp(space namespace, e *element, from *container) *definition {
+	names, name := r.table(space), e.Attr("name")
+	for in := from; in != nil; in = in.parent {
 		if in.path != nil && !in.hides && !strings.Contains(name, ".") {
 			continue // a public name is found at the top just as well
 		}
-		if d := names[in.qualify(name)]; d != nil {
-			return d
+		d := names[in.qualify(name)]
+		if d == nil {
+			continue
 		}
+		if in != from && names[name] != nil && names[name] != d {
+			r.diags.Warnf(e.AttrSpan("name"), "%s is read as %s, from the container around this one", name, in.qualify(name)).Hint = "SCRAM takes the public one; write the full path"
+		}
+		return d
 	}
 	return nil
 }

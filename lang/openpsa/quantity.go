@@ -122,7 +122,7 @@ func (r *reader) parameterValue(d *definition) quantity {
 
 func (r *reader) parameterReference(e *element, s site) quantity {
 	name, span := r.nameOf(e), e.AttrSpan("name")
-	d := r.lookUp(parameters, name, s.in)
+	d := r.lookUp(parameters, e, s.in)
 	if d == nil {
 		r.require(parameters, e, "name")
 		return quantity{expr: at(e).Number(0)}
@@ -131,6 +131,15 @@ func (r *reader) parameterReference(e *element, s site) quantity {
 		r.diags.Errorf(e.AttrSpan("unit"), "%s is used in %s, but defined in %s", name, unit, d.Attr("unit"))
 	}
 	q := r.parameterValue(d).of(r.refer(d, span, s.part))
+	if s.path == nil {
+		d.usedAt = e
+	} else if value, isSet := s.path.parameters[d]; isSet {
+		q = value
+	}
+	if !s.frequency {
+		r.warnOfUnit(d.element)
+		r.warnOfUnit(e)
+	}
 	if unit, scale := r.declaredUnit(e); q.power == 0 && unit.power != 0 {
 		if scale != 1 {
 			q.expr = at(e).Op(lang.Times, q.expr, at(e).Number(scale))
@@ -138,4 +147,12 @@ func (r *reader) parameterReference(e *element, s site) quantity {
 		return unit.of(q.in(unit.power, unit.base))
 	}
 	return q
+}
+
+// warnOfUnit marks where a model that was made for a tool that ignores units may
+// have converted them by hand, which would now be done twice.
+func (r *reader) warnOfUnit(e *element) {
+	if unit := e.Attr("unit"); unit == "years" || unit == "years-1" || unit == "fit" {
+		r.diags.Warnf(e.AttrSpan("unit"), "this value in %s is converted wherever it meets one in hours", unit).Hint = "SCRAM ignores units; check that the model does not convert it too"
+	}
 }

@@ -18,11 +18,14 @@ type element = xmltree.Element
 // Opener reads the file that an <include> in a source names.
 type Opener func(from *lang.Source, path string) (*lang.Source, error)
 
-// Attributes that carry what the format has no element for.
+// Attributes that carry what the format has no element for. A container holds those
+// of something with no definition of its own, with "-" and its identifier appended.
 const (
 	nameAttribute      = "psac-name"
 	frequencyAttribute = "psac-frequency"
 	outcomeAttribute   = "psac-outcome"
+	labelAttribute     = "psac-label"
+	membersAttribute   = "psac-members"
 )
 
 const maxIncludes = 1000
@@ -42,12 +45,21 @@ type reader struct {
 	usesTests   bool
 	uses        map[string][]role // how each parameter name is used
 	steps       int
+
+	roots            []*element
+	setsParameters   bool
+	functionalEvents map[string]bool
+	hoisted          []*lang.Decl // made for the top level along the way
+	draws            map[drawKey]string
 }
 
 // Read translates files that together are one model. With a nil open, <include>
 // is an error.
 func Read(sources []*lang.Source, open Opener) (*lang.File, lang.Diagnostics) {
-	r := &reader{open: open, tables: map[namespace]*table{}, taken: map[string]bool{}, uses: map[string][]role{}}
+	r := &reader{
+		open: open, tables: map[namespace]*table{}, taken: map[string]bool{}, uses: map[string][]role{},
+		functionalEvents: map[string]bool{}, draws: map[drawKey]string{},
+	}
 	file := &lang.File{Foreign: true}
 	var preamble []string
 	for _, src := range sources {
@@ -60,7 +72,7 @@ func Read(sources []*lang.Source, open Opener) (*lang.File, lang.Diagnostics) {
 		} else if root != nil {
 			r.prepare(root, []string{src.Name})
 			r.gather(root, &container{})
-			preamble = append(preamble, label(root), notes(root))
+			r.roots, preamble = append(r.roots, root), append(preamble, label(root), notes(root))
 		}
 	}
 	if r.diags.HasErrors() {
@@ -71,7 +83,17 @@ func Read(sources []*lang.Source, open Opener) (*lang.File, lang.Diagnostics) {
 	if len(file.Decls) > 0 {
 		file.Decls[0].Doc = joinLines(append(preamble, file.Decls[0].Doc)...)
 	}
-	return file, r.diags
+	return file, distinct(r.diags)
+}
+
+// distinct drops the repeats that come of reading a branch once for each path to it.
+func distinct(diags lang.Diagnostics) lang.Diagnostics {
+	seen := map[lang.Note]bool{}
+	return slices.DeleteFunc(diags, func(d *lang.Diagnostic) bool {
+		key := lang.Note{Span: d.Span, Message: d.Message}
+		defer func() { seen[key] = true }()
+		return seen[key]
+	})
 }
 
 // prepare replaces includes by their content, and notes what the model uses.
@@ -89,20 +111,11 @@ func (r *reader) prepare(e *element, including []string) {
 }
 
 func (r *reader) survey(e *element) {
-	for _, attr := range e.Attrs {
-		switch attr.Name {
-		case "name", "value", "role", "type", "min", "max", "state", "level", "model", "direction",
-			"event-tree", "functional-event", "time-fraction", "path", "system", "decorate", "symbol", "library":
-		case "unit":
-			r.usesYears = r.usesYears || strings.HasPrefix(attr.Value, "year")
-		default:
-			if !strings.Contains(attr.Name, ":") && attr.Name != "xmlns" {
-				r.diags.Warnf(e.Span, "Open-PSA has no attribute %q, so it has no effect", attr.Name)
-			}
-		}
-	}
-	if e.Content != "" && e.Tag != "label" {
-		r.diags.Errorf(e.Span, "<%s> holds stray text", e.Tag).Hint = "a description goes in <label>"
+	r.checkShape(e)
+	r.usesYears = r.usesYears || strings.HasPrefix(e.Attr("unit"), "year")
+	r.setsParameters = r.setsParameters || e.Tag == "set-parameter"
+	if e.Tag == "define-functional-event" {
+		r.functionalEvents[e.Attr("name")] = true
 	}
 	r.usesTests = r.usesTests || strings.HasPrefix(e.Tag, "test-")
 	for i, child := range e.Children {
@@ -135,6 +148,7 @@ func (r *reader) include(e *element, including []string) []*element {
 				root = (&element{Span: root.Span, Tag: "opsa-mef"}).Add(root)
 			}
 			r.prepare(root, append(including, src.Name))
+			r.roots = append(r.roots, root)
 			return content(root)
 		}
 	}
@@ -152,10 +166,15 @@ func content(e *element) []*element {
 
 func label(e *element) string {
 	if child := e.Child("label"); child != nil {
-		return strings.Join(strings.Fields(child.Content), " ")
+		return oneLine(child.Content)
 	}
 	return ""
 }
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// plainName makes an attribute's value fit to be a name.
+func plainName(text string) string { return strings.NewReplacer("`", "'", "\n", " ").Replace(text) }
 
 func attributes(e *element) []*element {
 	if list := e.Child("attributes"); list != nil {
@@ -178,7 +197,7 @@ func notes(e *element) string {
 	text := e.Comment
 	for _, a := range attributes(e) {
 		if !strings.HasPrefix(a.Attr("name"), "psac-") {
-			text = joinLines(text, a.Attr("name")+": "+strings.Join(strings.Fields(a.Attr("value")), " "))
+			text = joinLines(text, a.Attr("name")+": "+oneLine(a.Attr("value")))
 		}
 	}
 	return text
@@ -195,8 +214,8 @@ func (r *reader) refuse(e *element, where string) {
 	switch e.Tag {
 	case "extern-function", "define-extern-function", "define-extern-library":
 		r.diags.Errorf(e.Span, "<%s> is refused: a model never runs outside code", e.Tag)
-	case "set-gate", "set-basic-event", "set-parameter":
-		r.diags.Errorf(e.Span, "<%s> is not supported", e.Tag).Hint = "switch between the cases with a house event"
+	case "set-basic-event":
+		r.diags.Errorf(e.Span, "<%s> is not supported", e.Tag).Hint = "define an event for each case, and choose with a house event"
 	default:
 		r.diags.Errorf(e.Span, "<%s> is not supported %s", e.Tag, where)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/psa-lang/psac/lang/bif"
 	"github.com/psa-lang/psac/lang/ftap"
 	"github.com/psa-lang/psac/lang/openpsa"
+	"github.com/psa-lang/psac/lang/xdsl"
 )
 
 // format is a kind of model file. read takes all files of the kind in a package.
@@ -30,6 +31,7 @@ var formats = []format{
 	}},
 	{[]string{".ftp", ".ftap"}, singly(ftap.Read)},
 	{[]string{".bif"}, singly(bif.Read)},
+	{[]string{".xdsl"}, singly(xdsl.Read)},
 }
 
 func singly(read func(*lang.Source) (*lang.File, lang.Diagnostics)) func(*Loader, []*lang.Source) ([]*lang.File, lang.Diagnostics) {
@@ -54,13 +56,19 @@ func formatOf(path string) *format {
 // IsNative reports whether a path names a .psa file.
 func IsNative(path string) bool { return strings.EqualFold(filepath.Ext(path), ".psa") }
 
-// sniff tells the format by the extension or, failing that, by the first character.
+// sniff tells the format by the extension or, failing that, by how the text starts.
 func sniff(src *lang.Source) *format {
 	if f := formatOf(src.Name); f != nil {
 		return f
 	}
-	if strings.HasPrefix(strings.TrimSpace(src.Text), "<") {
+	start := strings.TrimSpace(src.Text[:min(len(src.Text), 4096)])
+	switch isXML := strings.HasPrefix(start, "<"); {
+	case isXML && strings.Contains(start, "<smile"):
+		return formatOf(".xdsl")
+	case isXML:
 		return formatOf(".xml")
+	case strings.HasPrefix(start, "network "):
+		return formatOf(".bif")
 	}
 	return formatOf(".psa")
 }

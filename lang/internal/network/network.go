@@ -24,6 +24,10 @@ type Node struct {
 	// Mentions holds where each parent is named.
 	Mentions []lang.Span
 	Rows     []Row
+
+	// The model's own names, where the format could not spell them.
+	ownName   string
+	ownStates map[string]string
 }
 
 // Row is a node's distribution for one state of each parent. A row with no key
@@ -72,10 +76,18 @@ func (n *Node) AddRow(at lang.Span, states []int, values []float64) {
 	n.Rows = append(n.Rows, Row{at, key, values})
 }
 
-// Decl returns the node's declaration, which is broken if it has no rows.
-func (n *Node) Decl() *lang.Decl {
+// File returns the syntax tree of a network. A node with no rows is broken.
+func File(src *lang.Source, nodes []*Node) *lang.File {
+	file := &lang.File{Source: src, Foreign: true}
+	for _, n := range nodes {
+		file.Decls = append(file.Decls, n.decl())
+	}
+	return file
+}
+
+func (n *Node) decl() *lang.Decl {
 	here := build.At(n.Name.Span)
-	d := here.Decl(lang.VariableDecl, n.Name.Text, nil)
+	d := here.Decl(lang.VariableDecl, n.modelName(), nil)
 	d.Label, d.Doc = n.Label, n.Doc
 	switch {
 	case len(n.Rows) == 0:
@@ -83,7 +95,7 @@ func (n *Node) Decl() *lang.Decl {
 	case len(n.Parents) == 0:
 		list := n.Rows[0].list()
 		for i, state := range n.States {
-			list.Items[i].Key = here.String(state)
+			list.Items[i].Key = here.String(n.modelState(state))
 		}
 		d.Value = list
 	default:
@@ -95,26 +107,27 @@ func (n *Node) Decl() *lang.Decl {
 func (n *Node) conditional(here build.At) lang.Expr {
 	given, states, rows := here.List(), here.List(), here.List()
 	for i, parent := range n.Parents {
-		given.Items = append(given.Items, lang.Item{Value: build.At(n.Mentions[i]).Name(parent.Name.Text)})
+		given.Items = append(given.Items, lang.Item{Value: build.At(n.Mentions[i]).Name(parent.modelName())})
 	}
 	for _, state := range n.States {
-		states.Items = append(states.Items, lang.Item{Value: here.String(state)})
+		states.Items = append(states.Items, lang.Item{Value: here.String(n.modelState(state))})
 	}
 	rows.Items = make([]lang.Item, len(n.Rows))
 	for i, row := range n.Rows {
-		rows.Items[i] = lang.Item{Key: row.key(), Value: row.list()}
+		rows.Items[i] = lang.Item{Key: n.key(row), Value: row.list()}
 	}
 	call := here.Call("conditional")
 	call.Args = []lang.Item{here.Named("given", given), here.Named("states", states), here.Named("rows", rows)}
 	return call
 }
 
-func (r Row) key() lang.Expr {
+func (n *Node) key(r Row) lang.Expr {
 	if len(r.Key) == 0 {
 		return build.At(r.Span).String("otherwise")
 	}
 	key := &lang.List{Span: r.Span, Items: make([]lang.Item, len(r.Key))}
 	for i := range r.Key {
+		r.Key[i].Value = n.Parents[i].modelState(r.Key[i].Value)
 		key.Items[i].Value = &r.Key[i]
 	}
 	return key

@@ -43,7 +43,7 @@ func (e *Element) Attr(name string) string {
 
 // AttrSpan returns where an attribute's value is, or else where the tag is.
 func (e *Element) AttrSpan(name string) lang.Span {
-	text, value := e.Span.Text(), e.Attr(name)
+	text, value := e.Text(), e.Attr(name)
 	if from := strings.Index(text, name+"=") + len(name); from >= len(name) && value != "" {
 		if i := strings.Index(text[from:], value); i >= 0 {
 			return e.Source.Span(int(e.Start)+from+i, int(e.Start)+from+i+len(value))

@@ -3,6 +3,8 @@ package xmltree
 import (
 	"encoding/xml"
 	"strings"
+
+	"github.com/psa-lang/psac/lang"
 )
 
 // New returns an element with attributes given as names and values in turn.
@@ -43,6 +45,9 @@ func (e *Element) Document() string {
 func (e *Element) write(b *strings.Builder, depth int) {
 	indent := strings.Repeat("  ", depth)
 	escape := func(text string) { _ = xml.EscapeText(b, []byte(text)) } // a Builder cannot fail
+	if e.Comment != "" {
+		b.WriteString(indent + "<!-- " + commentText(e.Comment, indent) + " -->\n")
+	}
 	b.WriteString(indent + "<" + e.Tag)
 	for _, attr := range e.Attrs {
 		b.WriteString(" " + attr.Name + `="`)
@@ -64,4 +69,17 @@ func (e *Element) write(b *strings.Builder, depth int) {
 		return
 	}
 	b.WriteString("</" + e.Tag + ">\n")
+}
+
+// commentText removes what a comment cannot hold, since it has no escapes.
+func commentText(text, indent string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = strings.NewReplacer("\ufffe", "", "\uffff", "").Replace(lang.Printable(line))
+	}
+	text = strings.Join(lines, "\n"+indent+"     ")
+	for strings.Contains(text, "--") {
+		text = strings.ReplaceAll(text, "--", "- -")
+	}
+	return text
 }

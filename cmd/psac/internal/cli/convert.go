@@ -1,5 +1,204 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
-func newConvert() *cobra.Command { return &cobra.Command{Use: "convert"} }
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/lang/bif"
+	"github.com/psa-lang/psac/lang/openpsa"
+	"github.com/psa-lang/psac/lang/xdsl"
+	"github.com/spf13/cobra"
+)
+
+// modelFormat is a format that convert writes, and its extension.
+type modelFormat string
+
+const (
+	toPSA  modelFormat = "psa"
+	toXML  modelFormat = "xml"
+	toBIF  modelFormat = "bif"
+	toXDSL modelFormat = "xdsl"
+)
+
+// conversion is one run of convert.
+type conversion struct {
+	to       modelFormat
+	output   string // empty for standard output
+	toFolder bool
+	sources  compiler.Sources
+}
+
+// convertedFile is a file to write.
+type convertedFile struct{ path, text string }
+
+func newConvert() *cobra.Command {
+	var c conversion
+	cmd := &cobra.Command{
+		Use:   "convert MODEL...",
+		Short: "Convert a model to .psa, Open-PSA XML, BIF or XDSL",
+		Long: `Convert writes a model in the format that --to or the extension of -o names, or
+else as .psa. Given a folder, it splits a large .psa model into a file for each tree.
+What the format cannot express is an error that names it, and nothing is written.`,
+		Example: `  psac convert plant.xml -o plant/
+  psac convert plant/ -o plant.xml
+  psac convert asia.bif --to xdsl`,
+		Args: needModel,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			c.sources.Paths = paths
+			if err := c.chooseFormat(); err != nil {
+				return err
+			}
+			return c.run(cmd)
+		},
+	}
+	cmd.Flags().StringVarP(&c.output, "output", "o", "", "the `FILE` or folder to write (default: standard output)")
+	cmd.Flags().StringArrayVar(&c.sources.Allow, "allow", nil, "let the model read files in a `FOLDER` outside its own (repeatable)")
+	addChoice(cmd, &c.to, "to", "the format to write", toPSA, toXML, toBIF, toXDSL)
+	return cmd
+}
+
+func (c *conversion) chooseFormat() error {
+	if c.output == "-" {
+		c.output = ""
+	}
+	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(c.output), "."))
+	info, err := os.Stat(c.output)
+	c.toFolder = err == nil && info.IsDir() ||
+		err != nil && c.output != "" && (os.IsPathSeparator(c.output[len(c.output)-1]) || extension == "" && (c.to == "" || c.to == toPSA))
+	named := modelFormat(strings.Replace(extension, "opsa", string(toXML), 1))
+	switch known := slices.Contains([]modelFormat{toPSA, toXML, toBIF, toXDSL}, named) && !c.toFolder; {
+	case known && c.to != "" && c.to != named:
+		return usagef("--to %s does not agree with the extension of %s", c.to, c.output)
+	case known:
+		c.to = named
+	case !c.toFolder && (extension == "ftp" || extension == "ftap"):
+		return usagef("FTAP is read but not written; convert writes .psa, .xml, .bif and .xdsl")
+	case c.to == "" && extension != "" && !c.toFolder:
+		return usagef("cannot tell a format from the name %s; end it in .psa, .xml, .bif or .xdsl, or pass --to", c.output)
+	case c.to == "":
+		c.to = toPSA
+	}
+	return nil
+}
+
+func (c *conversion) run(cmd *cobra.Command) error {
+	read := compiler.Read(cmd.Context(), c.sources)
+	if read.Err != nil {
+		return read.Err
+	}
+	say(cmd, diagnostics(read.Model.Warnings))
+	files, err := c.translate(cmd, read.Model)
+	if err != nil {
+		return err
+	}
+	if c.output != "" {
+		if err := c.checkDestination(files, read.Sources); err != nil {
+			return err
+		}
+	}
+	if err := c.readBack(cmd.Context(), files); err != nil {
+		return err
+	}
+	if c.output == "" {
+		return emit(cmd, files[0].text)
+	}
+	if c.toFolder {
+		if err := os.MkdirAll(c.output, 0o777); err != nil {
+			return fmt.Errorf("cannot make the folder: %w", err)
+		}
+	}
+	for _, file := range files {
+		if err := save(file.path, []byte(file.text)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *conversion) translate(cmd *cobra.Command, model *compiler.Model) ([]convertedFile, error) {
+	name := modelName(c.sources.Paths[0])
+	path := c.output
+	if c.toFolder {
+		path = filepath.Join(c.output, name+"."+string(c.to))
+	}
+	if c.to == toPSA {
+		return c.psaFiles(model.Files(), path), nil
+	}
+	declarations, write := model.Flatten, openpsa.Write
+	switch c.to {
+	case toBIF:
+		write = bif.Write
+	case toXDSL:
+		write = xdsl.Write
+	}
+	decls, err := declarations(cmd.Context())
+	if err != nil {
+		return nil, err
+	}
+	text, diags := write(name, decls)
+	if diags.Sort(); diags.HasErrors() {
+		return nil, slices.DeleteFunc(diags, func(d *lang.Diagnostic) bool { return d.Severity != lang.Error })
+	}
+	say(cmd, diagnostics(diags))
+	return []convertedFile{{path, text}}, nil
+}
+
+// checkDestination protects the inputs, and keeps a folder to one model.
+func (c *conversion) checkDestination(files []convertedFile, inputs []*lang.Source) error {
+	for _, file := range files {
+		target, err := os.Stat(file.path)
+		for i := 0; err == nil && i < len(inputs); i++ {
+			if input, err := os.Stat(inputs[i].Name); err == nil && os.SameFile(input, target) {
+				return usagef("%s is part of the model being converted; name another place with -o", file.path)
+			}
+		}
+	}
+	if !c.toFolder || c.to != toPSA {
+		return nil
+	}
+	entries, _ := os.ReadDir(c.output) // the folder need not exist yet
+	for _, entry := range entries {
+		path := filepath.Join(c.output, entry.Name())
+		written := slices.ContainsFunc(files, func(file convertedFile) bool { return file.path == path })
+		if !written && strings.EqualFold(filepath.Ext(path), ".psa") && !strings.HasPrefix(entry.Name(), ".") {
+			return usagef("%s would become part of the converted model; remove it, or name an empty folder with -o", path)
+		}
+	}
+	return nil
+}
+
+// readBack checks the files as if they were written, so that none is left that psac
+// would refuse: an import by a relative path, say, may not hold in the new place.
+func (c *conversion) readBack(ctx context.Context, files []convertedFile) error {
+	sources := compiler.Sources{Overlay: map[string][]byte{}, Allow: c.sources.Allow}
+	for _, file := range files {
+		path := file.path
+		if !strings.EqualFold(filepath.Ext(path), "."+string(c.to)) {
+			path = filepath.Join(c.home(), "converted."+string(c.to))
+		}
+		full, err := filepath.Abs(path)
+		if err != nil {
+			return err
+		}
+		sources.Paths, sources.Overlay[full] = append(sources.Paths, path), []byte(file.text)
+	}
+	_, err := compiler.Load(ctx, sources)
+	if err != nil && ctx.Err() == nil {
+		return fmt.Errorf("nothing was written, because the converted model would have errors:\n%s", describe(err))
+	}
+	return err
+}
+
+// home is the folder of the model being converted.
+func (c *conversion) home() string {
+	if info, err := os.Stat(c.sources.Paths[0]); err == nil && info.IsDir() {
+		return c.sources.Paths[0]
+	}
+	return filepath.Dir(c.sources.Paths[0])
+}
