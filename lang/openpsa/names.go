@@ -184,12 +184,17 @@ func (r *reader) assignNames() {
 			}
 		}
 	}
+	for _, d := range r.definitions {
+		if d.private && r.nested { // or a member would hide a name made up later
+			for _, name := range append(slices.Clip(d.in.path), d.name) {
+				r.taken[name] = true
+			}
+		}
+	}
 	for _, space := range []namespace{events, initiators, consequences, parameters, trees, others} {
 		for _, d := range r.definitions {
 			switch {
-			case d.space != space:
-			case d.private && r.nested:
-				r.taken[d.in.path[0]] = true
+			case d.space != space, d.private && r.nested:
 			case d.private:
 				d.name = r.fresh(d.in.qualify(d.name), space)
 			default:
