@@ -36,11 +36,11 @@ func Read(src *lang.Source) (*lang.File, lang.Diagnostics) {
 		r.fail(src.Span(0, 0), "this is XML, and XMLBIF is not supported", "save the network as plain BIF or as XDSL")
 	}
 	for r.next(); r.token.kind != endToken; {
-		switch {
+		switch comments := r.comments; {
 		case r.accept("network"):
 			r.network()
 		case r.accept("variable"):
-			r.variable()
+			r.variable(comments)
 		case r.accept("probability"):
 			r.probability()
 		default:
@@ -133,13 +133,14 @@ func (r *reader) property(allowed string, n *network.Node) {
 	}
 }
 
-func (r *reader) variable() {
+func (r *reader) variable(comments []string) {
 	names := r.names()
 	if len(names) != 1 {
 		r.expected("one name for the variable")
 		return
 	}
 	n := &network.Node{Name: lang.Name{Span: names[0].Span, Text: names[0].text}}
+	n.Comment(strings.Join(comments, " "))
 	if r.nodes = append(r.nodes, n); strings.Contains(n.Name.Text, "`") {
 		r.diags.Errorf(n.Name.Span, "a name cannot hold a backtick")
 	}

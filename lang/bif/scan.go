@@ -35,6 +35,8 @@ type scanner struct {
 	token  token
 	diags  lang.Diagnostics
 	failed bool
+	// comments is those just before the token.
+	comments []string
 }
 
 func (s *scanner) fail(at lang.Span, message, hint string) {
@@ -79,6 +81,7 @@ func (s *scanner) quoted(opener int, closer string) {
 
 // skip passes white space, comments and commas, which BIF does not tell apart.
 func (s *scanner) skip() {
+	s.comments = nil
 	for s.at < len(s.src.Text) {
 		rest := s.src.Text[s.at:]
 		switch r, size := utf8.DecodeRuneInString(rest); {
@@ -86,14 +89,14 @@ func (s *scanner) skip() {
 			s.at += size
 		case strings.HasPrefix(rest, "//"):
 			line, _, _ := strings.Cut(rest, "\n")
-			s.at += len(line)
+			s.at, s.comments = s.at+len(line), append(s.comments, line[2:])
 		case strings.HasPrefix(rest, "/*"):
 			comment, _, closed := strings.Cut(rest[2:], "*/")
 			if !closed {
 				s.fail(s.src.Span(s.at, s.at+2), "this comment is never closed", "")
 				return
 			}
-			s.at += len(comment) + len("/**/")
+			s.at, s.comments = s.at+len(comment)+len("/**/"), append(s.comments, comment)
 		default:
 			return
 		}

@@ -29,6 +29,9 @@ type reader struct {
 	section section
 	// open is the words of the gate or PROCESS command that may yet be continued.
 	open []lang.Span
+	// comment is the lines since the last declaration began, and doc those above it.
+	comment []string
+	doc     string
 }
 
 // Read translates an FTAP file.
@@ -36,7 +39,11 @@ func Read(src *lang.Source) (*lang.File, lang.Diagnostics) {
 	r := &reader{file: &lang.File{Source: src, Foreign: true}}
 	offset := 0
 	for line := range strings.Lines(src.Text) {
-		if words := split(src, offset, line); len(words) > 0 && !strings.HasPrefix(line, "*") {
+		if comment, ok := strings.CutPrefix(line, "*"); ok {
+			if !strings.HasPrefix(comment, "*") { // two stars start a directive, such as **CHAR32
+				r.comment = append(r.comment, strings.TrimSpace(comment))
+			}
+		} else if words := split(src, offset, line); len(words) > 0 {
 			r.line(words, int(words[0].Start) > offset)
 		}
 		offset += len(line)
@@ -66,6 +73,7 @@ func (r *reader) line(words []lang.Span, indented bool) {
 		return
 	}
 	r.close()
+	r.doc, r.comment = strings.TrimSpace(strings.Join(r.comment, "\n")), nil
 	switch {
 	case keyword == "ENDTREE" && len(words) == 1:
 		r.section = commands
@@ -94,7 +102,7 @@ func (r *reader) declare(kind lang.DeclKind, name lang.Span, value lang.Expr) {
 	if strings.Contains(d.Name.Text, "`") {
 		r.diags.Errorf(name, "a name cannot hold a backtick")
 	}
-	d.Broken = value == nil
+	d.Doc, d.Broken = r.doc, value == nil
 	r.file.Decls = append(r.file.Decls, d)
 }
 

@@ -192,9 +192,24 @@ func attribute(e *element, name string) string {
 	return ""
 }
 
-// notes returns an element's comment and attributes, to be kept as a comment.
+// comments returns those on an element and inside it, but for the ones that a
+// definition or a container inside it keeps for itself.
+func comments(e *element) []string {
+	var lines []string
+	if e.Comment != "" {
+		lines = append(lines, e.Comment)
+	}
+	for _, child := range e.Children {
+		if e.Tag == "define-event-tree" || !strings.HasPrefix(child.Tag, "define-") {
+			lines = append(lines, comments(child)...)
+		}
+	}
+	return lines
+}
+
+// notes returns an element's comments and attributes, to be kept as a comment.
 func notes(e *element) string {
-	text := e.Comment
+	text := strings.Join(comments(e), "\n")
 	for _, a := range attributes(e) {
 		if !strings.HasPrefix(a.Attr("name"), "psac-") {
 			text = joinLines(text, a.Attr("name")+": "+oneLine(a.Attr("value")))

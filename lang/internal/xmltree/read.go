@@ -28,7 +28,7 @@ type Element struct {
 	Attrs     []Attr
 	Children  []*Element
 	Content   string // the text directly inside it
-	Comment   string // the comment just before it
+	Comment   string // the comments just before it, and just before its end tag
 }
 
 // Attr returns an attribute's value without the space around it, or "".
@@ -66,7 +66,7 @@ type reader struct {
 	src      *lang.Source
 	at       int
 	entities map[string]string
-	comment  string
+	comment  []string // the lines since the last tag
 
 	open     []openElement
 	children []*Element // of all open elements
@@ -132,7 +132,11 @@ func (r *reader) anyToken() error {
 			r.top().Content += string(t)
 		}
 	case xml.Comment:
-		r.comment = strings.Join(strings.Fields(r.comment+" "+string(t)), " ")
+		for line := range strings.Lines(string(t)) {
+			if line = strings.TrimSpace(line); line != "" {
+				r.comment = append(r.comment, line)
+			}
+		}
 	case xml.Directive:
 		return r.declareEntities(string(t))
 	}
@@ -160,8 +164,8 @@ func (r *reader) start(at lang.Span, tag string, attrs []Attr) error {
 			return fmt.Errorf("<%s> has the attribute %s twice", tag, attr.Name)
 		}
 	}
-	e := &cut(&r.elements, Element{Span: at, Tag: tag, Attrs: cut(&r.attrs, attrs...), Comment: r.comment})[0]
-	if r.children, r.comment = append(r.children, e), ""; !strings.HasSuffix(at.Text(), "/>") {
+	e := &cut(&r.elements, Element{Span: at, Tag: tag, Attrs: cut(&r.attrs, attrs...), Comment: strings.Join(r.comment, "\n")})[0]
+	if r.children, r.comment = append(r.children, e), nil; !strings.HasSuffix(at.Text(), "/>") {
 		r.open = append(r.open, openElement{e, len(r.children)})
 	}
 	return nil
@@ -174,8 +178,11 @@ func (r *reader) close(tag string) error {
 	} else if tag != top.Tag {
 		return fmt.Errorf("</%s> does not close the <%s> of line %d", tag, top.Tag, top.Position().Line)
 	}
+	if r.comment != nil {
+		top.Comment = strings.TrimSpace(top.Comment + "\n" + strings.Join(r.comment, "\n"))
+	}
 	top.Children = cut(&r.lists, r.children[top.firstChild:]...)
-	r.open, r.children, r.comment = r.open[:len(r.open)-1], r.children[:top.firstChild], ""
+	r.open, r.children, r.comment = r.open[:len(r.open)-1], r.children[:top.firstChild], nil
 	return nil
 }
 

@@ -128,7 +128,7 @@ func (c *conversion) translate(cmd *cobra.Command, model *compiler.Model) ([]con
 		path = filepath.Join(c.output, name+"."+string(c.to))
 	}
 	if c.to == toPSA {
-		return c.psaFiles(model.Files(), path), nil
+		return formatted(c.psaFiles(model.Files(), path))
 	}
 	declarations, write := model.Flatten, openpsa.Write
 	switch c.to {
@@ -190,9 +190,13 @@ func (c *conversion) readBack(ctx context.Context, files []convertedFile) error 
 	}
 	_, err := compiler.Load(ctx, sources)
 	if err != nil && ctx.Err() == nil {
-		return fmt.Errorf("nothing was written, because the converted model would have errors:\n%s", describe(err))
+		return unreadable(err)
 	}
 	return err
+}
+
+func unreadable(err error) error {
+	return fmt.Errorf("nothing was written, because the converted model would have errors:\n%s", describe(err))
 }
 
 // home is the folder of the model being converted.

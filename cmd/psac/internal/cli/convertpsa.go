@@ -45,6 +45,17 @@ func (c *conversion) psaFiles(files []*lang.File, path string) []convertedFile {
 	return out
 }
 
+func formatted(files []convertedFile) ([]convertedFile, error) {
+	for i, file := range files {
+		text, err := lang.Format(cmp.Or(file.path, "converted.psa"), []byte(file.text))
+		if err != nil {
+			return nil, unreadable(err)
+		}
+		files[i].text = string(text)
+	}
+	return files, nil
+}
+
 func byTree(file *lang.File) []psaSection {
 	var names []string
 	decls := map[string][]*lang.Decl{}
