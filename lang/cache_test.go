@@ -79,8 +79,8 @@ func TestCacheKeepsFilesInUseAndForgetsTheRest(t *testing.T) {
 	first, _ := cache.Parse(&Source{Name: "kept.psa", Text: cacheSample})
 	for i := range 50 {
 		cache.Sweep()
-		cache.Parse(&Source{Name: fmt.Sprint(i, ".psa"), Text: cacheSample})
-		cache.Parse(&Source{Name: "edited.psa", Text: "gate G = A" + strings.Repeat(" or A", i)})
+		_, _ = cache.Parse(&Source{Name: fmt.Sprint(i, ".psa"), Text: cacheSample})
+		_, _ = cache.Parse(&Source{Name: "edited.psa", Text: "gate G = A" + strings.Repeat(" or A", i)})
 		if again, _ := cache.Parse(&Source{Name: "kept.psa", Text: cacheSample}); again != first {
 			t.Fatal("an unchanged file was parsed again")
 		}

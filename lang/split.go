@@ -83,6 +83,9 @@ func (s *splitter) startsDecl(i, depth int) bool {
 	if word.firstOnLine && depth == 0 {
 		return true
 	}
+	if depth > 0 && (next.text == "for" || next.text == "where") {
+		return false // "part for part in parts"
+	}
 	known, _ := formOf(word.text)
 	return known != 0 && (word.firstOnLine || depth == 0 && s.tokens[i-1].text == ",")
 }
