@@ -40,6 +40,13 @@ func (b *builder) unexpected(at int) {
 		b.endsEarly()
 		return
 	}
+	if keyword, _ := formOf(b.tokens[at].text); keyword != 0 && b.tokens[at].firstOnLine && at > 0 && at+1 < len(b.tokens) && b.unclosed(at) < 0 {
+		// The next declaration was not cut off from this one, because it has no valid name.
+		next := &builder{src: b.src, tokens: b.tokens[at:]}
+		next.unexpected(1)
+		b.diags = append(b.diags, next.diags...)
+		return
+	}
 	d := b.diags.Errorf(b.span(at), "unexpected %s", quote(b.span(at).Text()))
 	if at > 0 {
 		d.Hint = b.hintBetween(at-1, at)
