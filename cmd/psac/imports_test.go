@@ -1,0 +1,42 @@
+package main
+
+import (
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestDirectionOfImports(t *testing.T) {
+	const module = "github.com/psa-lang/psac/"
+	// What each top-level folder may import besides itself, with all that lies under it.
+	allowed := map[string][]string{
+		"lang":     nil,
+		"stdlib":   nil,
+		"runtime":  nil,
+		"examples": nil,
+		"compiler": {"lang", "stdlib", "runtime/program"},
+		"cmd":      {"lang", "stdlib", "runtime", "compiler"},
+	}
+	listing, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...").Output()
+	if err != nil || !strings.Contains(string(listing), module+"runtime/program") {
+		t.Fatalf("go list gave %v: %s", err, listing)
+	}
+	for line := range strings.Lines(string(listing)) {
+		paths := strings.Fields(line)
+		folder, _, _ := strings.Cut(strings.TrimPrefix(paths[0], module), "/")
+		prefixes, known := allowed[folder]
+		if !known {
+			t.Errorf("%s is outside the project's layout", paths[0])
+		}
+		if paths[0] == module+"runtime/program" {
+			folder = "runtime/program" // or the compiler would get the runtime through it
+		}
+		for _, path := range paths[1:] {
+			within := func(prefix string) bool { return strings.HasPrefix(path+"/", module+prefix+"/") }
+			if path == "C" || strings.HasPrefix(path, module) && !within(folder) && !slices.ContainsFunc(prefixes, within) {
+				t.Errorf("%s imports %s", paths[0], path)
+			}
+		}
+	}
+}
