@@ -39,7 +39,7 @@ type scanner struct {
 }
 
 func scan(src *Source) *scanner {
-	s := &scanner{src: src, newLine: true, tokens: make([]token, 0, len(src.Text)/5)}
+	s := &scanner{src: src, newLine: true, tokens: make([]token, 0, len(src.Text)/3)}
 	for s.at < len(src.Text) {
 		s.next()
 	}
