@@ -26,7 +26,11 @@ func NewSource(name string, data []byte) (*Source, error) {
 	if len(data) > MaxFileSize {
 		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MB", name, MaxFileSize>>20)
 	}
-	if enc := detectEncoding(data); enc != nil {
+	enc, err := encodingOf(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; save the file as UTF-8", name, err)
+	}
+	if enc != nil {
 		decoded, err := enc.NewDecoder().Bytes(data)
 		if err != nil {
 			return nil, fmt.Errorf("%s: cannot decode the text: %w; save it as UTF-8", name, err)
@@ -43,31 +47,61 @@ func NewSource(name string, data []byte) (*Source, error) {
 	return &Source{Name: name, Text: norm.NFC.String(text)}, nil
 }
 
-// detectEncoding returns nil for UTF-8.
+// detectEncoding is encodingOf for data that NewSource has accepted.
 func detectEncoding(data []byte) encoding.Encoding {
+	enc, _ := encodingOf(data)
+	return enc
+}
+
+// encodingOf returns nil for UTF-8.
+func encodingOf(data []byte) (encoding.Encoding, error) {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	switch {
 	case starts("\xff\xfe\x00\x00"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), nil
 	case starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), nil
 	case starts("\xff\xfe"), len(data) > 1 && data[0] != 0 && data[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), nil
 	case starts("\xfe\xff"), len(data) > 1 && data[0] == 0 && data[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), nil
 	case utf8.Valid(data):
-		return nil
+		return nil, nil
 	}
 	declaration := regexp.MustCompile(`^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)`).FindSubmatch(data)
-	if declaration != nil {
+	// Editors keep a declaration of Unicode when they save in a code page.
+	if declaration != nil && !bytes.HasPrefix(bytes.ToLower(declaration[1]), []byte("utf")) && !bytes.HasSuffix(bytes.ToLower(declaration[1]), []byte("ascii")) {
 		if enc := declaredEncoding(string(declaration[1])); enc != nil {
-			return enc
+			return enc, nil
 		}
+		return nil, fmt.Errorf("the encoding %s is not supported", declaration[1])
 	}
-	if looksKorean(data) {
-		return korean.EUCKR
+	marked := starts("\ufeff")
+	if !marked && looksKorean(data) {
+		return korean.EUCKR, nil
 	}
-	return charmap.Windows1252
+	if line, mostlyUTF8 := strayBytes(data); marked || mostlyUTF8 {
+		return nil, fmt.Errorf("the text is UTF-8, but line %d is in another encoding", line)
+	}
+	return charmap.Windows1252, nil
+}
+
+// strayBytes returns the first line that is not UTF-8, and whether most of what is
+// not ASCII is UTF-8 all the same. Read in a code page, those names would change.
+func strayBytes(data []byte) (line int, mostlyUTF8 bool) {
+	good, bad := 0, 0
+	for i := 0; i < len(data); {
+		r, size := utf8.DecodeRune(data[i:])
+		if size > 1 {
+			good++
+		} else if r == utf8.RuneError {
+			if bad++; bad == 1 {
+				line = 1 + bytes.Count(data[:i], []byte("\n"))
+			}
+		}
+		i += size
+	}
+	return line, good >= bad
 }
 
 // looksKorean tells CP949 from Windows-1252. An accented letter before a plain

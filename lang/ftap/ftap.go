@@ -97,11 +97,15 @@ func (r *reader) close() {
 	r.open = nil
 }
 
-func (r *reader) declare(kind lang.DeclKind, name lang.Span, value lang.Expr) {
-	d := build.At(name).Decl(kind, name.Text(), value)
-	if strings.Contains(d.Name.Text, "`") {
-		r.diags.Errorf(name, "a name cannot hold a backtick")
+func (r *reader) checked(at lang.Span, name string) string {
+	if name == "" || strings.Contains(name, "`") {
+		r.diags.Errorf(at, "expected a name, without backticks")
 	}
+	return name
+}
+
+func (r *reader) declare(kind lang.DeclKind, name lang.Span, value lang.Expr) {
+	d := build.At(name).Decl(kind, r.checked(name, name.Text()), value)
 	d.Doc, d.Broken = r.doc, value == nil
 	r.file.Decls = append(r.file.Decls, d)
 }
@@ -114,11 +118,12 @@ func (r *reader) gate(words []lang.Span) {
 	}
 	var inputs []lang.Expr
 	for _, word := range words[2:] {
-		if name, negated := strings.CutPrefix(word.Text(), "-"); negated {
-			inputs = append(inputs, build.At(word).Op(lang.Not, build.At(word).Name(name)))
-		} else {
-			inputs = append(inputs, build.At(word).Name(name))
+		name, negated := strings.CutPrefix(word.Text(), "-")
+		var input lang.Expr = build.At(word).Name(r.checked(word, name))
+		if negated {
+			input = build.At(word).Op(lang.Not, input)
 		}
+		inputs = append(inputs, input)
 	}
 	here := build.At(words[1])
 	var logic lang.Expr
@@ -141,9 +146,9 @@ func (r *reader) value(words []lang.Span) {
 		return
 	}
 	// Words are separated by spaces, so a comma can only be the decimal mark.
-	x, err := strconv.ParseFloat(strings.NewReplacer(",", ".", "D", "E", "d", "e", "−", "-").Replace(words[0].Text()), 64)
+	x, ok := build.Decimal(strings.NewReplacer(",", ".", "D", "E", "d", "e").Replace(words[0].Text()))
 	switch here := build.At(words[0]); {
-	case err != nil || strings.ContainsAny(words[0].Text(), "nNxX_"):
+	case !ok:
 		r.diags.Errorf(words[0], "%q is not a number", words[0].Text())
 		r.declare(lang.EventDecl, words[1], nil)
 	case len(words) == 2 && x == -1: // tools differ on what it stands for, so it is not guessed

@@ -247,10 +247,10 @@ func (r *reader) alignment(d *definition) *lang.Decl {
 }
 
 func (r *reader) float(e *element, attr string) float64 {
-	text := strings.ReplaceAll(e.Attr(attr), "−", "-")
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil || strings.ContainsAny(text, "nNxX_") {
-		d := r.diags.Errorf(e.AttrSpan(attr), "the %s %q is not a finite number", attr, text)
+	text := e.Attr(attr)
+	x, ok := build.Decimal(text)
+	if !ok {
+		d := r.diags.Errorf(e.AttrSpan(attr), "the %s %q is not a finite number, or is too small to compute with", attr, text)
 		if strings.Contains(text, ",") {
 			d.Hint = "the decimal mark is a point"
 		}

@@ -27,6 +27,7 @@ type writer struct {
 	uses      map[*lang.Call]int
 	drawn     map[*lang.Call]string // the parameters made for distributions
 	random    map[string]bool       // whether a parameter is uncertain, once known
+	lawful    map[string]bool       // whether it depends on a reliability law
 	switches  map[string]string     // what was made for houses and comparisons that cross between logic and numbers
 	hasPhases bool
 
@@ -41,7 +42,7 @@ func Write(name string, decls []*lang.Decl) (string, lang.Diagnostics) {
 	w := &writer{
 		decls: map[string]*lang.Decl{}, ids: map[string]string{}, names: naming.Set{Spell: identifier},
 		grouped: map[string]bool{}, uses: map[*lang.Call]int{}, drawn: map[*lang.Call]string{}, random: map[string]bool{},
-		switches: map[string]string{}, faultTrees: map[string]*element{},
+		lawful: map[string]bool{}, switches: map[string]string{}, faultTrees: map[string]*element{},
 		root: xmltree.New("opsa-mef", "name", identifier(name)), data: xmltree.New("model-data"),
 	}
 	if w.survey(decls); w.diags.HasErrors() {
@@ -95,6 +96,7 @@ func (w *writer) survey(decls []*lang.Decl) {
 		eachBranch(d.Route, func(_ *lang.Fork, b *lang.Branch) {
 			w.countDraws(b.When)
 			w.countDraws(b.Chance)
+			w.countDraws(b.Chance) // the branches after it use it too
 		})
 		switch d.Kind {
 		case lang.ParamDecl, lang.EventDecl, lang.HouseDecl, lang.GateDecl, lang.InitiatorDecl, lang.ConstraintDecl,
@@ -161,7 +163,7 @@ func (w *writer) decl(d *lang.Decl, model string) {
 		}
 		e := w.define("define-basic-event", d)
 		if name, ok := d.Value.(*lang.Name); !ok || name.Text != lang.Unknown || w.decls[lang.Unknown] != nil {
-			e.Add(w.whole(d.Value))
+			e.Add(w.probability(d.Value))
 		}
 		w.data.Add(e)
 	case lang.HouseDecl, lang.GateDecl:

@@ -64,8 +64,8 @@ func (w *writer) function(call *lang.Call) *element {
 	case "pow":
 		return apply("pow", a.get("x"), a.get("exponent"))
 	case "mod": // SCRAM's <mod> drops the fractions of its arguments
-		ratio := func() *element { return apply("div", a.get("x"), a.get("divisor")) }
-		whole := apply("ite", apply("lt", ratio(), float(0)), apply("ceil", ratio()), apply("floor", ratio()))
+		ratio := apply("div", a.get("x"), a.get("divisor"))
+		whole := apply("add", apply("floor", apply("max", ratio, float(0))), apply("ceil", apply("min", ratio, float(0))))
 		return apply("sub", a.get("x"), apply("mul", a.get("divisor"), whole))
 	case "exponential":
 		return apply("exponential", a.get("rate"), a.get("time"))
@@ -121,13 +121,30 @@ func (a callArgs) periodicTest() *element {
 // meanOverInterval returns 1 - (1 - exp(-x)) / x, by its series where that cancels.
 func meanOverInterval(x *element) *element {
 	const small = 0.01
-	series := apply("div", x, float(7))
+	low, high := apply("min", x, float(small)), apply("max", x, float(small)) // SCRAM checks both cases, used or not
+	series := apply("div", low, float(7))
 	for n := 6.0; n >= 2; n-- {
-		series = apply("mul", apply("div", x, float(n)), apply("sub", float(1), series))
+		series = apply("mul", apply("div", low, float(n)), apply("sub", float(1), series))
 	}
-	large := apply("max", x, float(small)) // SCRAM checks the division even where it is not used
-	closed := apply("sub", float(1), apply("div", apply("exponential", large, float(1)), large))
+	closed := apply("sub", float(1), apply("div", apply("exponential", high, float(1)), high))
 	return apply("ite", apply("lt", x, float(small)), series, closed)
+}
+
+func isLaw(call *lang.Call) bool {
+	return slices.Contains([]string{"exponential", "weibull", "repairable", "periodic_test"}, callee(call))
+}
+
+// probability bounds arithmetic on a reliability law by 0 and 1. That changes no value,
+// but SCRAM supposes that a law may give any probability, and refuses twice that.
+func (w *writer) probability(e lang.Expr) *element {
+	out, definition := w.whole(e), e
+	for name, ok := e.(*lang.Name); ok && w.decls[name.Text] != nil && w.spend(); name, ok = definition.(*lang.Name) {
+		definition = w.decls[name.Text].Value
+	}
+	if call, ok := definition.(*lang.Call); ok && isLaw(call) && w.argsOf(call).has("time") || !w.depends(e, isLaw, w.lawful) {
+		return out
+	}
+	return apply("min", float(1), apply("max", float(0), out))
 }
 
 func isDistribution(call *lang.Call) bool {
@@ -163,22 +180,25 @@ func (w *writer) draw(call *lang.Call) *element {
 	return reference("parameter", w.drawn[call])
 }
 
-// isRandom reports whether an expression depends on a distribution.
-func (w *writer) isRandom(e lang.Expr) (random bool) {
+func (w *writer) isRandom(e lang.Expr) bool { return w.depends(e, isDistribution, w.random) }
+
+// depends reports whether an expression depends on a kind of call. known holds the
+// answers for the declarations seen so far.
+func (w *writer) depends(e lang.Expr, kind func(*lang.Call) bool, known map[string]bool) (found bool) {
 	lang.Inspect(e, func(e lang.Expr) bool {
 		switch e := e.(type) {
 		case *lang.Call:
-			random = random || isDistribution(e)
+			found = found || kind(e)
 		case *lang.Name:
-			if _, known := w.random[e.Text]; !known && w.decls[e.Text] != nil {
-				w.random[e.Text] = false // a function may share the name
-				w.random[e.Text] = w.isRandom(w.decls[e.Text].Value)
+			if _, seen := known[e.Text]; !seen && w.decls[e.Text] != nil {
+				known[e.Text] = false // a function may share the name
+				known[e.Text] = w.depends(w.decls[e.Text].Value, kind, known)
 			}
-			random = random || w.random[e.Text]
+			found = found || known[e.Text]
 		}
-		return !random && w.spend()
+		return !found && w.spend()
 	})
-	return random
+	return found
 }
 
 func (w *writer) deviate(call *lang.Call) *element {

@@ -35,7 +35,7 @@ func (w *writer) ccfGroup(d *lang.Decl) *element {
 	for i, factor := range factors {
 		list.Add(xmltree.New("factor", "level", strconv.Itoa(len(names)-len(factors)+i+1)).Add(factor))
 	}
-	return e.Add(members, apply("distribution", w.number(first)), list)
+	return e.Add(members, apply("distribution", w.probability(first)), list)
 }
 
 // sameDraws reports whether two expressions are equal in every sample.

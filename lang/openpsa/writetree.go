@@ -222,8 +222,9 @@ func (s *shares) asNumber(chance lang.Expr) *element {
 	if chance == nil {
 		return folded("max", float(0), s.left)
 	}
-	s.left = folded("sub", s.left, s.number(chance))
-	return s.number(chance)
+	p := s.probability(chance)
+	s.left = folded("sub", s.left, p)
+	return p
 }
 
 // asEvents takes a branch if no earlier one was taken and an event of its own occurs.

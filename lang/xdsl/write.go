@@ -27,7 +27,7 @@ func Write(name string, decls []*lang.Decl) (string, lang.Diagnostics) {
 		if len(n.States) < 2 {
 			diags.Errorf(n.Name.Span, "%s has one state, and a node in XDSL needs two or more", decls[i].Name.Text)
 		}
-		tables.Add(table(n, properties[i]))
+		tables.Add(definition(n, properties[i]))
 		drawing.Add(xmltree.New("node", "id", n.Name.Text).Add(
 			xmltree.Text("name", cmp.Or(strings.TrimSpace(n.Label), decls[i].Name.Text)),
 			xmltree.New("interior", "color", "e5f6f7"), xmltree.New("outline", "color", "000080"),
@@ -53,7 +53,7 @@ func identifier(name string) string {
 	return id
 }
 
-func table(n *network.Node, properties []network.Property) *element {
+func definition(n *network.Node, properties []network.Property) *element {
 	e := xmltree.New("cpt", "id", n.Name.Text)
 	for _, state := range n.States {
 		e.Add(xmltree.New("state", "id", state))

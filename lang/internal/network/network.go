@@ -4,9 +4,6 @@ package network
 
 import (
 	"iter"
-	"math"
-	"strconv"
-	"strings"
 
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/lang/internal/build"
@@ -145,9 +142,6 @@ func (r Row) list() *lang.List {
 // Probability reads a decimal number that is not negative. The checker judges
 // each row as a whole.
 func Probability(text string) (float64, bool) {
-	if strings.Contains(text, "−") {
-		text = strings.ReplaceAll(text, "−", "-")
-	}
-	x, err := strconv.ParseFloat(text, 64)
-	return x, err == nil && x >= 0 && !math.IsInf(x, 0) && !strings.ContainsAny(text, "xX_")
+	x, ok := build.Decimal(text)
+	return x, ok && x >= 0
 }

@@ -13,10 +13,12 @@ func (r *reader) plainToken() (ok bool, err error) {
 		end := skipSpace(text, start)
 		if end < len(text) && text[end] != '<' {
 			length := strings.IndexAny(text[end:], "<&]")
-			if end += length; length < 0 || text[end] != '<' {
+			if end += length; length < 0 || text[end] != '<' || strings.ContainsFunc(text[start:end], isUnusual) {
 				return false, nil
 			}
-			r.top().Content += text[start:end]
+			r.text(text[start:end])
+		} else if r.open[len(r.open)-1].text != nil {
+			r.text(text[start:end])
 		}
 		r.at = end
 		return true, nil
@@ -47,7 +49,7 @@ func (r *reader) plainStart() (ok bool, err error) {
 		if from == i || end == from || !strings.HasPrefix(text[end:], `="`) {
 			break
 		}
-		for i = end + 2; i < len(text) && text[i] != '"' && text[i] != '&' && text[i] != '<' && text[i] >= ' '; {
+		for i = end + 2; i < len(text) && text[i] != '"' && text[i] != '&' && text[i] != '<' && text[i] >= ' ' && text[i] != 0xef; {
 			i++
 		}
 		if i == len(text) || text[i] != '"' {
@@ -57,6 +59,10 @@ func (r *reader) plainStart() (ok bool, err error) {
 	}
 	return false, nil
 }
+
+// isUnusual covers the characters that XML forbids: controls, U+FFFE and U+FFFF. In
+// UTF-8 the last two start with the byte 0xef.
+func isUnusual(r rune) bool { return r < ' ' && r != '\n' && r != '\t' || r == 0xfffe || r == 0xffff }
 
 func skipSpace(text string, i int) int {
 	for i < len(text) && (text[i] == ' ' || text[i] == '\n' || text[i] == '\t') {

@@ -79,6 +79,7 @@ type reader struct {
 type openElement struct {
 	*Element
 	firstChild int
+	text       []string
 }
 
 // Read returns the root element, or nil after reporting why there is none.
@@ -102,7 +103,7 @@ func Read(src *lang.Source, diags *lang.Diagnostics) *Element {
 	switch last := r.top(); {
 	case last != document:
 		diags.Errorf(last.Span, "<%s> is never closed", last.Tag).Hint = "the file may be cut short"
-	case len(r.children) != 1 || document.Content != "":
+	case len(r.children) != 1 || r.open[0].text != nil:
 		diags.Errorf(document.Span, "an XML file holds exactly one element at the top, and no text beside it")
 	default:
 		return r.children[0]
@@ -128,9 +129,7 @@ func (r *reader) anyToken() error {
 	case xml.EndElement:
 		return r.close(t.Name.Local)
 	case xml.CharData:
-		if strings.TrimSpace(string(t)) != "" {
-			r.top().Content += string(t)
-		}
+		r.text(string(t))
 	case xml.Comment:
 		for line := range strings.Lines(string(t)) {
 			if line = strings.TrimSpace(line); line != "" {
@@ -141,6 +140,13 @@ func (r *reader) anyToken() error {
 		return r.declareEntities(string(t))
 	}
 	return err
+}
+
+// text adds to the open element's content. White space counts only after other text.
+func (r *reader) text(piece string) {
+	if top := &r.open[len(r.open)-1]; top.text != nil || strings.TrimSpace(piece) != "" {
+		top.text = append(top.text, piece)
+	}
 }
 
 // cut returns a copy of some items, taken from a block that it renews as needed.
@@ -166,7 +172,7 @@ func (r *reader) start(at lang.Span, tag string, attrs []Attr) error {
 	}
 	e := &cut(&r.elements, Element{Span: at, Tag: tag, Attrs: cut(&r.attrs, attrs...), Comment: strings.Join(r.comment, "\n")})[0]
 	if r.children, r.comment = append(r.children, e), nil; !strings.HasSuffix(at.Text(), "/>") {
-		r.open = append(r.open, openElement{e, len(r.children)})
+		r.open = append(r.open, openElement{Element: e, firstChild: len(r.children)})
 	}
 	return nil
 }
@@ -181,6 +187,7 @@ func (r *reader) close(tag string) error {
 	if r.comment != nil {
 		top.Comment = strings.TrimSpace(top.Comment + "\n" + strings.Join(r.comment, "\n"))
 	}
+	top.Content = strings.Join(top.text, "")
 	top.Children = cut(&r.lists, r.children[top.firstChild:]...)
 	r.open, r.children, r.comment = r.open[:len(r.open)-1], r.children[:top.firstChild], nil
 	return nil
