@@ -122,6 +122,8 @@ func (b *builder) hintBetween(i, j int) string {
 			return hint
 		}
 		return "this is not a unit; to multiply, write *"
+	case before.text == "end" && (t.text == "}" || t.kind == stringToken):
+		return "give the end an outcome, a name, or both: end CoreDamage as S2"
 	case wantsOperand(before):
 		return "expected a value after " + quote(before.text)
 	case t.text == "=" && j > 3:
