@@ -61,13 +61,17 @@ func compile(t *testing.T, text string, options compiler.Options, set ...program
 // results is a report by name.
 type results map[string]runtime.Result
 
+func byName(report *runtime.Report) results {
+	named := results{}
+	for _, r := range report.Results {
+		named[r.Name] = r
+	}
+	return named
+}
+
 func run(t *testing.T, p *program.Program, query runtime.Query) results {
 	t.Helper()
-	byName := results{}
-	for _, r := range must(runtime.Run(t.Context(), p, query))(t).Results {
-		byName[r.Name] = r
-	}
-	return byName
+	return byName(must(runtime.Run(t.Context(), p, query))(t))
 }
 
 // solve gives every result of a model.
