@@ -26,6 +26,18 @@ func TestImportance(t *testing.T) {
 	})
 }
 
+// An event that matters only together with a very rare one changes the result in
+// digits that a float64 does not hold.
+func TestImportanceOfMinorEvents(t *testing.T) {
+	forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
+		tr := newLeaves(rng, 7, func(rng *rand.Rand) chance { return pick(rng, ordinary(rng), ordinary(rng), literal(1e-9)) })
+		event := func() formula { return pick(rng, tr.leaves[:len(tr.events)]...) }
+		top := tr.addGate(anyOf(allOf(event(), event()), allOf(event(), event()), allOf(event(), event(), event()), allOf(event(), event(), event())))
+		got := run(t, compile(t, tr.text, compiler.Options{Importance: true}), runtime.Query{Importance: true})
+		tr.expectImportance(t, got[top.text], top.indicator)
+	})
+}
+
 // expectImportance holds a result's measures to their definitions.
 func (tr *tree) expectImportance(t *testing.T, r runtime.Result, value func(state) float64) {
 	t.Helper()
