@@ -1,5 +1,154 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
 
-func newDiff() *cobra.Command { return &cobra.Command{Use: "diff"} }
+	"github.com/psa-lang/psac/cmd/psac/internal/diff"
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/compiler"
+	"github.com/spf13/cobra"
+)
+
+const exitRiskRose = 3
+
+type diffFlags struct {
+	queryFlags
+	revision, as, failAbove string
+	format                  render.Format
+}
+
+// notCompared lists the options of run whose output diff has no use for.
+func notCompared() []string {
+	return []string{"form", "cutoff", "max-order", "rare", "importance", "sweep", "steps", "log"}
+}
+
+func newDiff() *cobra.Command {
+	flags := diffFlags{format: render.AsText}
+	cmd := &cobra.Command{
+		Use:   "diff {OLD NEW | --git REV [MODEL...]}",
+		Short: "Say what changed in a model, and what that does to its results",
+		Long: `Diff compares the meaning of two versions of a model: the declarations added, removed,
+renamed and changed, each result before and after, the cut sets gained and lost, and how
+much of the change each edit accounts for. Order and layout are no change.`,
+		Example: `  psac diff old/ new/
+  psac diff --git HEAD
+  psac diff --git origin/main plant/ --target CoreDamage --fail-above 5% --format markdown`,
+		RunE: flags.run,
+	}
+	set := cmd.Flags()
+	set.StringVar(&flags.revision, "git", "", "take the old version from this `REV` of the model's repository")
+	set.StringVar(&flags.as, "as", "", "take OLD and NEW as versions of this `FILE`, within its model (for git difftool)")
+	set.StringVar(&flags.failAbove, "fail-above", "", "exit with status 3 if a result may have risen by more than this `PERCENT`, such as 5%")
+	flags.register(cmd)
+	addChoice(cmd, &flags.format, "format", "how to write the comparison", render.AsText, render.AsMarkdown, render.AsJSON)
+	set.Lookup("cutsets").Usage = "list the `N` most probable cut sets gained and lost; 0 compares none (default 10)"
+	for _, name := range notCompared() {
+		_ = set.MarkHidden(name) // the flag exists
+	}
+	return cmd
+}
+
+func (f *diffFlags) run(cmd *cobra.Command, paths []string) error {
+	options, sources, err := f.parse(cmd, paths)
+	if err != nil {
+		return err
+	}
+	d, err := f.compare(cmd, sources, options)
+	if err != nil {
+		return err
+	}
+	var text string
+	switch f.format {
+	case render.AsJSON:
+		text, err = render.JSON(d, "  ")
+	case render.AsMarkdown:
+		text = d.Layout().Markdown()
+	default:
+		text = d.Layout().Text()
+	}
+	if err == nil {
+		err = emit(cmd, text)
+	}
+	if err == nil && d.Limit != nil && !d.Limit.Passed {
+		say(cmd, describe(errors.New(d.Limit.String())))
+		return exitStatus(exitRiskRose)
+	}
+	return err
+}
+
+func (f *diffFlags) parse(cmd *cobra.Command, paths []string) (options diff.Options, _ compiler.Sources, _ error) {
+	changed := cmd.Flags().Changed
+	for _, name := range notCompared() {
+		if changed(name) {
+			return options, compiler.Sources{}, usagef("--%s does not apply to diff", name)
+		}
+	}
+	if changed("git") && len(paths) == 0 {
+		paths = []string{"."}
+	}
+	j, err := f.job(cmd, paths)
+	switch {
+	case err != nil:
+	case changed("git") && (f.revision == "" || changed("as")):
+		err = usagef("--git needs a revision, and does not go with --as")
+	case !changed("git") && len(paths) != 2:
+		err = usagef("name the old and the new version, or a revision with --git")
+	case changed("fail-above"):
+		options.FailAbove, err = parsePercent(f.failAbove)
+	}
+	if options.CutSets = 10; changed("cutsets") {
+		options.CutSets = f.cutSets.Top
+	}
+	j.query.CutSets = nil
+	options.Compile, options.Query = j.options, j.query
+	return options, j.sources, err
+}
+
+// parsePercent insists on the sign, since 0.05 and 5 could each mean either.
+func parsePercent(text string) (*float64, error) {
+	digits, signed := strings.CutSuffix(strings.TrimSpace(text), "%")
+	percent, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
+	if err != nil || !(percent >= 0) || math.IsInf(percent, 0) || !signed && percent != 0 {
+		return nil, usagef("--fail-above %s: expected a percentage, such as 5%%", text)
+	}
+	return new(percent / 100), nil
+}
+
+func (f *diffFlags) compare(cmd *cobra.Command, sources compiler.Sources, options diff.Options) (_ *diff.Diff, err error) {
+	bar := startProgress()
+	defer bar.stop()
+	bar.enter("comparing")
+	options.Compile.Work = &bar.work
+	var versions [2]diff.Version
+	if f.revision == "" {
+		for i, path := range sources.Paths {
+			if versions[i], err = f.version(path, sources); err != nil {
+				return nil, err
+			}
+		}
+		return diff.Compare(cmd.Context(), versions[0], versions[1], options)
+	}
+	catchSignals() // so that the copy of the revision is removed
+	revision, err := diff.OpenRevision(cmd.Context(), f.revision, sources.Paths[0])
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, revision.Close()) }()
+	if versions[0], err = revision.Version(sources); err != nil {
+		return nil, err
+	}
+	return diff.Compare(cmd.Context(), versions[0], diff.Version{Name: "the work tree", Sources: sources}, options)
+}
+
+func (f *diffFlags) version(path string, sources compiler.Sources) (diff.Version, error) {
+	if f.as != "" {
+		return diff.InPlace(path, f.as, sources)
+	}
+	if sources.Paths = []string{path}; path == diff.Absent {
+		sources.Paths = nil
+	}
+	return diff.Version{Name: path, Sources: sources}, nil
+}

@@ -1,0 +1,213 @@
+package diff
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/delta"
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// The limits on attribution: the figures explained, and the models evaluated, of
+// which a large model gets fewer.
+const (
+	maxExplained         = 200
+	minTrials, maxTrials = 8, 200
+	trialEffort          = 1_000_000
+)
+
+// OneAtATime is the method of attribution: each edit is made alone in the old model.
+const OneAtATime = "one-at-a-time"
+
+// Attribution divides the change in one figure among the edits.
+type Attribution struct {
+	Result  string        `json:"result"`
+	Measure delta.Measure `json:"measure"`
+	State   string        `json:"state,omitempty"`
+	Unit    string        `json:"unit,omitempty"`
+	Method  string        `json:"method"`
+	// Total is the sum of the effects and of Interaction, which is what the edits do
+	// together beyond what they do alone.
+	Total       float64  `json:"total"`
+	Effects     []Effect `json:"effects"`
+	Interaction float64  `json:"interaction"`
+}
+
+// Effect is what one edit does, or several that were made as one.
+type Effect struct {
+	Edits  []int   `json:"edits"` // positions in [Diff.Edits]
+	Change float64 `json:"change"`
+	Share  float64 `json:"share"` // of the total
+}
+
+// trial is edits made as one, in batches that cannot be parted.
+type trial struct {
+	batches [][]*Edit
+	values  []float64 // nil if they make no model
+	weight  float64   // its largest share of any figure's change
+}
+
+func (c *comparison) attribute() {
+	changes := c.toExplain()
+	if len(changes) == 0 {
+		return
+	}
+	limited := *c
+	var cancel func()
+	limited.ctx, cancel = context.WithTimeout(c.ctx, cmp.Or(c.Compile.TimeLimit, compiler.DefaultTimeLimit))
+	defer cancel()
+	h, causes := limited.newHybrids(changes), c.causes()
+	var trials []trial
+	faithful := h.reproduces(nil, func(c delta.Change) *delta.Amount { return c.Before }) &&
+		h.reproduces(causes, func(c delta.Change) *delta.Amount { return c.After })
+	if faithful {
+		trials = h.try(c.batches(causes))
+	}
+	switch {
+	case limited.ctx.Err() != nil:
+		c.note("The change is not divided among the edits: that did not fit in the time limit.")
+	case !faithful:
+		c.note("The change is not divided among the edits: making them one by one does not lead from the old results to the new.")
+	default:
+		c.report(changes, trials)
+	}
+}
+
+// toExplain returns the figures that moved: whole results before paths, and then the
+// largest change first.
+func (c *comparison) toExplain() []delta.Change {
+	changes := slices.DeleteFunc(slices.Clone(c.Results), func(r delta.Change) bool {
+		return r.Relative == nil || r.Status == delta.Unchanged || r.Measure == delta.Holds
+	})
+	rank := func(r delta.Change) int {
+		if c.after.found[r.Name].Kind == program.SequenceTarget || r.State != "" {
+			return 1
+		}
+		return 0
+	}
+	slices.SortStableFunc(changes, func(a, b delta.Change) int {
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(math.Abs(float64(*b.Relative)), math.Abs(float64(*a.Relative))))
+	})
+	if len(changes) > maxExplained {
+		c.note(fmt.Sprintf("The change is divided among the edits for the %d results that moved most.", maxExplained))
+	}
+	return changes[:min(len(changes), maxExplained)]
+}
+
+// reproduces checks the written-out model against a real one.
+func (h *hybrids) reproduces(edits []*Edit, amount func(delta.Change) *delta.Amount) bool {
+	values, err := h.figures(edits)
+	return err == nil && slices.EqualFunc(values, h.changes, func(value float64, c delta.Change) bool {
+		return math.Abs(value-*amount(c).Value) <= 1e-9*math.Abs(value)+1e-4*math.Abs(*c.After.Value-*c.Before.Value)
+	})
+}
+
+// batches puts together the edits to members of one common-cause group, which must
+// stay alike.
+func (c *comparison) batches(causes []*Edit) (batches [][]*Edit) {
+	groups, positions := map[string]string{}, map[string]int{}
+	for _, d := range c.before.decls {
+		for i := 0; d.Kind == lang.CCFDecl && i < len(d.uses); i++ {
+			if c.before.byName[d.uses[i]].kind() == lang.EventDecl {
+				groups[d.uses[i]] = d.name
+			}
+		}
+	}
+	for _, edit := range causes {
+		if i, ok := positions[groups[edit.Names[0]]]; ok {
+			batches[i] = append(batches[i], edit)
+			continue
+		}
+		if group, ok := groups[edit.Names[0]]; ok {
+			positions[group] = len(batches)
+		}
+		batches = append(batches, []*Edit{edit})
+	}
+	return batches
+}
+
+func (h *hybrids) trial(batches [][]*Edit) trial {
+	t := trial{batches: batches}
+	t.values, _ = h.figures(slices.Concat(batches...)) // the caller deals with edits that make no model
+	for i, value := range t.values {
+		c := h.changes[i]
+		t.weight = max(t.weight, math.Abs((value-*c.Before.Value)/(*c.After.Value-*c.Before.Value)))
+	}
+	return t
+}
+
+// try makes each batch alone or, if there are too many, keeps halving the group with
+// the largest effect. Edits that make no model alone are then made together.
+func (h *hybrids) try(batches [][]*Edit) (trials []trial) {
+	budget := min(maxTrials, max(minTrials, trialEffort/(1+len(h.after.decls))))
+	switch {
+	case len(batches) == 1:
+		whole := trial{batches: batches}
+		for _, c := range h.changes {
+			whole.values = append(whole.values, *c.After.Value)
+		}
+		return []trial{whole}
+	case len(batches) <= budget:
+		for i := range batches {
+			trials = append(trials, h.trial(batches[i:i+1]))
+		}
+	default:
+		trials = []trial{{batches: batches, weight: 1}}
+		for ; budget > 0 && h.ctx.Err() == nil; budget -= 2 {
+			slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(b.weight, a.weight) })
+			i := slices.IndexFunc(trials, func(t trial) bool { return len(t.batches) > 1 })
+			if i < 0 {
+				break
+			}
+			all := trials[i].batches
+			trials = slices.Replace(trials, i, i+1, h.trial(all[:len(all)/2]), h.trial(all[len(all)/2:]))
+		}
+	}
+	var dependent [][]*Edit
+	trials = slices.DeleteFunc(trials, func(t trial) bool {
+		if t.values == nil {
+			dependent = append(dependent, t.batches...)
+		}
+		return t.values == nil
+	})
+	if dependent == nil {
+		return trials
+	}
+	if joint := h.trial(dependent); joint.values != nil {
+		return append(trials, joint)
+	}
+	h.note("Some edits make no model without the others, and count in the interaction: " + editNames(slices.Concat(dependent...)) + ".")
+	return trials
+}
+
+func (c *comparison) report(changes []delta.Change, trials []trial) {
+	positions, lists := map[*Edit]int{}, make([][]int, len(trials))
+	for i, edit := range c.Edits {
+		positions[edit] = i
+	}
+	for i, t := range trials {
+		for _, edit := range slices.Concat(t.batches...) {
+			lists[i] = append(lists[i], positions[edit])
+		}
+	}
+	for i, change := range changes {
+		was, now := *change.Before.Value, *change.After.Value
+		a := Attribution{Result: change.Name, Measure: change.Measure, State: change.State, Unit: change.Unit, Method: OneAtATime, Total: now - was, Effects: []Effect{}}
+		explained := was
+		for j, t := range trials {
+			if effect := t.values[i] - was; !delta.Same(t.values[i], was) {
+				a.Effects, explained = append(a.Effects, Effect{lists[j], effect, effect / a.Total}), explained+effect
+			}
+		}
+		slices.SortStableFunc(a.Effects, func(x, y Effect) int { return cmp.Compare(math.Abs(y.Change), math.Abs(x.Change)) })
+		if math.Abs(now-explained) > 1e-12*max(math.Abs(was), math.Abs(now)) {
+			a.Interaction = now - explained
+		}
+		c.Attribution = append(c.Attribution, a)
+	}
+}

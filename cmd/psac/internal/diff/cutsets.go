@@ -1,0 +1,165 @@
+package diff
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math/big"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/runtime"
+)
+
+// examined is how many of a result's most probable cut sets are compared, at least.
+const examined = 1000
+
+// CutSetChange is the minimal cut sets that one result gained and lost.
+type CutSetChange struct {
+	Result string `json:"result"`
+	// Before and After count all sets. Before is nil for a new result.
+	Before *big.Int `json:"before,omitempty"`
+	After  *big.Int `json:"after"`
+	// Complete says that every set was examined. If not, the most probable Examined of
+	// each version were, and all of one event; the counts below are then lower limits.
+	Complete    bool `json:"complete"`
+	Examined    int  `json:"examined,omitempty"`
+	GainedCount int  `json:"gained_count"`
+	LostCount   int  `json:"lost_count"`
+	// SinglePoints lists every gained set of one event or none. Gained lists the most
+	// probable of the others.
+	SinglePoints []runtime.CutSet `json:"single_points_of_failure,omitempty"`
+	Gained       []runtime.CutSet `json:"gained,omitempty"`
+	Lost         []runtime.CutSet `json:"lost,omitempty"`
+}
+
+// family is the cut sets of one result in one version.
+type family struct {
+	count    *big.Int
+	complete bool
+	sets     []runtime.CutSet
+	listed   map[string]bool
+	oracle   func() *oracle
+}
+
+func setKey(set runtime.CutSet) string {
+	return set.Initiator + "\x00" + set.Phase + "\x00" + strings.Join(set.Events, "\x00")
+}
+
+func (c *comparison) compareCutSets() {
+	if c.Options.CutSets == 0 {
+		return
+	}
+	ctx, cancel := context.WithTimeout(c.ctx, cmp.Or(c.Compile.TimeLimit, compiler.DefaultTimeLimit))
+	defer cancel()
+	olds, err := c.families(ctx, c.before)
+	var news map[string]*family
+	if err == nil {
+		news, err = c.families(ctx, c.after)
+	}
+	var changes []CutSetChange
+	for i := 0; i < len(c.after.results) && err == nil; i++ {
+		name := c.after.results[i].Name
+		_, existed := c.before.found[name]
+		if to, from := news[name], olds[name]; to != nil && (from != nil || !existed) {
+			change := c.cutSetChange(ctx, name, from, to)
+			if err = ctx.Err(); change.GainedCount+change.LostCount > 0 || from != nil && from.count.Cmp(to.count) != 0 {
+				changes = append(changes, change)
+			} else if !change.Complete {
+				c.note("Where no change in cut sets is listed, there is none in their number, among the most probable, or in the single points of failure. Some lists were too long to compare in full.")
+			}
+		}
+	}
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		c.note("Cut sets were not compared: they did not fit in the time limit.")
+	case err != nil:
+		c.note("Cut sets were not compared: " + err.Error() + ".")
+	default:
+		c.Diff.CutSets = changes
+	}
+}
+
+func (c *comparison) families(ctx context.Context, s *side) (map[string]*family, error) {
+	families := map[string]*family{}
+	for _, r := range s.runs {
+		ask := func(wanted runtime.CutSetQuery) (*runtime.Report, error) {
+			return runtime.Run(ctx, r.program, runtime.Query{Targets: r.query.Targets, All: r.query.All, Memory: r.query.Memory, CutSets: &wanted})
+		}
+		report, err := ask(runtime.CutSetQuery{Top: max(examined, c.Options.CutSets)})
+		if err != nil {
+			return nil, err
+		}
+		shared, complete := sync.OnceValue(func() *oracle { return newOracle(s, r.program) }), true
+		for _, result := range report.Results {
+			if result.Method == runtime.Bounded {
+				c.note("The cut sets of a result that has only bounds are not compared.")
+			} else if sets := result.CutSets; sets != nil {
+				f := &family{count: sets.Count, complete: sets.Count.Cmp(big.NewInt(int64(len(sets.Top)))) == 0, listed: map[string]bool{}, oracle: shared}
+				f.add(s, sets.Top)
+				families[s.newName(result.Name)], complete = f, complete && f.complete
+			}
+		}
+		if complete {
+			continue
+		}
+		if report, err = ask(runtime.CutSetQuery{Top: runtime.MaxListed, MaxOrder: 1}); err != nil {
+			return nil, err
+		}
+		for _, result := range report.Results {
+			if f := families[s.newName(result.Name)]; f != nil {
+				f.add(s, result.CutSets.Top)
+			}
+		}
+	}
+	return families, nil
+}
+
+func (f *family) add(s *side, sets []runtime.CutSet) {
+	for _, set := range sets {
+		for i, name := range set.Events {
+			set.Events[i] = s.eventName(name)
+		}
+		slices.Sort(set.Events)
+		if set.Initiator = s.newName(set.Initiator); !f.listed[setKey(set)] {
+			f.sets, f.listed[setKey(set)] = append(f.sets, set), true
+		}
+	}
+}
+
+// apart returns the listed sets that are certainly not in another family. One that is
+// missing from an incomplete list may only have moved down it.
+func (f *family) apart(ctx context.Context, result string, other *family) (sets []runtime.CutSet) {
+	for _, set := range f.sets {
+		switch {
+		case other == nil:
+		case other.listed[setKey(set)], ctx.Err() != nil:
+			continue
+		case !other.complete && len(set.Events) > 1 && other.oracle().isMinimal(result, set):
+			continue
+		}
+		sets = append(sets, set)
+	}
+	return sets
+}
+
+func (c *comparison) cutSetChange(ctx context.Context, result string, from, to *family) CutSetChange {
+	change := CutSetChange{Result: result, After: to.count, Complete: to.complete}
+	if from != nil {
+		change.Before, change.Complete, change.Lost = from.count, to.complete && from.complete, from.apart(ctx, result, to)
+	}
+	if !change.Complete {
+		change.Examined = max(examined, c.Options.CutSets)
+	}
+	for _, set := range to.apart(ctx, result, from) {
+		if change.GainedCount++; len(set.Events) <= 1 {
+			change.SinglePoints = append(change.SinglePoints, set)
+		} else if len(change.Gained) < c.Options.CutSets {
+			change.Gained = append(change.Gained, set)
+		}
+	}
+	change.LostCount, change.Lost = len(change.Lost), change.Lost[:min(len(change.Lost), c.Options.CutSets)]
+	return change
+}

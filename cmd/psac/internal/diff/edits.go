@@ -1,0 +1,167 @@
+package diff
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+)
+
+// Action says what an edit did.
+type Action string
+
+// The actions, in the order listed.
+const (
+	Changed Action = "changed"
+	Added   Action = "added"
+	Removed Action = "removed"
+	// Equivalent is logic that was rewritten, and is proven to mean what it did.
+	Equivalent Action = "equivalent"
+	Renamed    Action = "renamed"
+	Relabelled Action = "relabelled"
+)
+
+// Edit is one change in the source. It has several names where the declaration
+// belongs to a component or an array, and each copy changed alike.
+type Edit struct {
+	Action Action        `json:"action"`
+	Kind   lang.DeclKind `json:"kind"`
+	Names  []string      `json:"names"`
+	// Former holds the old name for each of Names, if they were renamed.
+	Former []string `json:"former,omitempty"`
+	Label  string   `json:"label,omitempty"`
+	// Before and After are the definitions of the first name; or its labels.
+	Before string `json:"before,omitempty"`
+	After  string `json:"after,omitempty"`
+	// At is where it is declared: in the new version, unless it was removed.
+	At string `json:"at,omitempty"`
+
+	from, to *decl
+}
+
+// matters reports whether the edit can change a result.
+func (e *Edit) matters() bool { return e.Action == Changed || e.Action == Added || e.Action == Removed }
+
+func (c *comparison) listEdits() {
+	var changed []string
+	for _, to := range c.after.decls {
+		if from := c.before.byName[to.name]; from != nil && from.meaning != to.meaning {
+			changed = append(changed, to.name)
+		}
+	}
+	equivalent := c.proveEquivalent(changed)
+	copies := map[copyKey]*Edit{}
+	for _, to := range c.after.decls {
+		from := c.before.byName[to.name]
+		switch {
+		case from == nil:
+			c.addEdit(copies, Added, nil, to)
+			continue
+		case equivalent[to.name]:
+			c.addEdit(copies, Equivalent, from, to)
+		case from.meaning != to.meaning:
+			c.addEdit(copies, Changed, from, to)
+		}
+		if c.before.former[to.name] != "" {
+			c.addEdit(copies, Renamed, from, to)
+		}
+		if from.Label != to.Label || from.labels != to.labels && from.meaning == to.meaning {
+			c.addEdit(copies, Relabelled, from, to)
+		}
+	}
+	for _, from := range c.before.decls {
+		if c.after.byName[from.name] == nil {
+			c.addEdit(copies, Removed, from, nil)
+		}
+	}
+	order := []Action{Changed, Added, Removed, Equivalent, Renamed, Relabelled}
+	slices.SortStableFunc(c.Edits, func(a, b *Edit) int { return slices.Index(order, a.Action) - slices.Index(order, b.Action) })
+}
+
+// copyKey is equal for the copies of one declaration that changed alike.
+type copyKey struct {
+	action        Action
+	span          lang.Span
+	before, after string
+}
+
+func (c *comparison) addEdit(copies map[copyKey]*Edit, action Action, from, to *decl) {
+	d, s := to, c.after
+	if to == nil {
+		d, s = from, c.before
+	}
+	edit := &Edit{Action: action, Kind: d.Kind, Label: d.Label, from: from, to: to}
+	switch action {
+	case Renamed:
+	case Relabelled:
+		edit.Before, edit.After = labelsApart(from, to), labelsApart(to, from)
+	default:
+		withKind := from != nil && to != nil && from.Kind != to.Kind
+		edit.Before, edit.After = definition(from, withKind), definition(to, withKind)
+	}
+	part := d.name[:strings.LastIndexByte(d.name, '.')+1]
+	key := copyKey{action, d.Span, strings.ReplaceAll(edit.Before, part, ""), strings.ReplaceAll(edit.After, part, "")}
+	if first := copies[key]; first != nil && d.Source != nil {
+		edit = first
+	} else {
+		if copies[key], c.Edits = edit, append(c.Edits, edit); d.Source != nil {
+			edit.At = s.shown(place(d.Span))
+		}
+	}
+	if edit.Names = append(edit.Names, d.name); action == Renamed {
+		edit.Former = append(edit.Former, c.before.former[d.name])
+	}
+}
+
+func place(at lang.Span) string {
+	position := at.Position().String()
+	return position[:strings.LastIndexByte(position, ':')]
+}
+
+// labelsApart returns the labels in one declaration that another lacks.
+func labelsApart(d, other *decl) string {
+	var texts []string
+	for _, line := range without(strings.Split(d.labels, "\n"), strings.Split(other.labels, "\n")) {
+		if _, text, ok := strings.Cut(line, ":"); ok {
+			texts = append(texts, text)
+		}
+	}
+	return strings.Join(texts, "; ")
+}
+
+// without returns a list less one match for each item of another.
+func without(list, other []string) (rest []string) {
+	counts := map[string]int{}
+	for _, item := range other {
+		counts[item]++
+	}
+	for _, item := range list {
+		if counts[item]--; counts[item] < 0 {
+			rest = append(rest, item)
+		}
+	}
+	return rest
+}
+
+// definition writes a declaration, less its name and label, on one line.
+func definition(d *decl, withKind bool) (text string) {
+	switch {
+	case d == nil:
+		return ""
+	case d.Value != nil:
+		text = readable(d.Value)
+	default:
+		bare := *d.Decl
+		bare.Doc = ""
+		_, block, _ := strings.Cut(lang.Print([]*lang.Decl{&bare}), "\n")
+		text = strings.TrimSuffix(strings.Join(strings.Fields(strings.ReplaceAll(block, "`", "")), " "), " }")
+	}
+	if withKind {
+		return string(d.Kind) + " " + cmp.Or(text, d.name)
+	}
+	return text
+}
+
+// readable writes full names bare, as every other output does.
+func readable(e lang.Expr) string { return strings.ReplaceAll(lang.ExprString(e), "`", "") }

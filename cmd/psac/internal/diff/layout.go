@@ -1,0 +1,221 @@
+package diff
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/delta"
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/runtime"
+)
+
+// What a person will read. JSON has the rest.
+const (
+	maxRows     = 40
+	maxDetailed = 5
+)
+
+// Layout arranges the diff for a reviewer, with the most serious news first.
+func (d *Diff) Layout() render.Document {
+	sections := render.Document{d.headline(), d.singlePoints(), d.results(), d.edits(), d.attribution(), d.cutSets(), {}}
+	for _, note := range d.Notes {
+		sections[len(sections)-1].AddNote("Note: " + note)
+	}
+	return slices.DeleteFunc(sections, func(s render.Section) bool { return s.Blocks == nil })
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// addCapped adds a table's first rows, and says how many more there are.
+func addCapped(section *render.Section, caption string, table *render.Table) {
+	more := len(table.Rows) - maxRows
+	table.Rows = table.Rows[:min(len(table.Rows), maxRows)]
+	if section.AddTable(caption, table); more > 0 {
+		section.AddNote(fmt.Sprintf("And %d more; --format json lists them all.", more))
+	}
+}
+
+func (d *Diff) moved() []delta.Change {
+	return slices.DeleteFunc(slices.Clone(d.Results), func(r delta.Change) bool { return r.Status == delta.Unchanged })
+}
+
+func (d *Diff) headline() (section render.Section) {
+	text := "no change in meaning"
+	if d.Changed {
+		text = fmt.Sprintf("%s; %d of %s changed", count(len(d.Edits), "edit"), len(d.moved()), count(len(d.Results), "result"))
+	}
+	section.AddNote(fmt.Sprintf("From %s to %s: %s.", d.Old, d.New, text))
+	if d.Limit != nil {
+		section.AddNote(d.Limit.String())
+	}
+	return section
+}
+
+// String gives the verdict in a sentence.
+func (l *Limit) String() string {
+	limit := strconv.FormatFloat(100*l.Share, 'g', 10, 64) + "%"
+	if l.Passed {
+		return "Passed: no result rose by more than " + limit + "."
+	}
+	var reasons []string
+	for _, r := range l.Over {
+		reasons = append(reasons, r.Title()+" ("+r.Movement()+")")
+	}
+	return "FAILED the limit of " + limit + " on a rise: " + someOf(reasons, 5) + "."
+}
+
+func someOf(names []string, shown int) string {
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
+	}
+	return strings.Join(names, ", ")
+}
+
+func editNames(edits []*Edit) string {
+	var names []string
+	for _, edit := range edits {
+		names = append(names, edit.Names...)
+	}
+	return someOf(names, 3)
+}
+
+func (d *Diff) results() render.Section {
+	section, rows := render.Section{Title: "Results"}, d.Results
+	if !d.Changed {
+		return section
+	}
+	if len(rows) > maxRows {
+		rows = d.moved()
+	}
+	if len(rows) > maxRows {
+		size := func(r delta.Change) float64 {
+			if r.Relative == nil {
+				return math.Inf(1)
+			}
+			return math.Abs(float64(*r.Relative))
+		}
+		slices.SortStableFunc(rows, func(a, b delta.Change) int { return cmp.Compare(size(b), size(a)) })
+	}
+	table := render.NewTable("Result", ">Before", ">After", "Unit", ">Change", "Label")
+	for _, r := range rows {
+		table.Add(r.Title(), r.Show(r.Before), r.Show(r.After), r.Unit, cmp.Or(r.Movement(), "none"), r.Label)
+	}
+	if addCapped(&section, "", table); len(rows) < len(d.Results) {
+		section.AddNote(count(len(d.Results)-len(rows), "result") + " did not change.")
+	}
+	return section
+}
+
+func (d *Diff) edits() render.Section {
+	section, table := render.Section{Title: "Edits"}, render.NewTable("Edit", "Kind", "Name", "Before", "After", "Where")
+	for i, e := range d.Edits {
+		var before, after string
+		if i < maxRows {
+			before, after = e.excerpts()
+		}
+		table.Add(string(e.Action), string(e.Kind), someOf(e.Names, 1), before, after, e.At)
+	}
+	if addCapped(&section, "", table); slices.ContainsFunc(d.Edits, func(e *Edit) bool { return e.Action == Equivalent }) {
+		section.AddNote("Equivalent logic was rewritten, and is proven to be the same function of the events and houses.")
+	}
+	return section
+}
+
+func (d *Diff) attribution() render.Section {
+	const maxEffects = 10
+	section := render.Section{Title: "What each edit accounts for"}
+	for _, a := range d.Attribution[:min(len(d.Attribution), maxDetailed)] {
+		table := render.NewTable("Edit", ">Effect", ">Share")
+		add := func(name string, change float64) {
+			table.Add(name, fmt.Sprintf("%+.4e", change), render.Percent(change/a.Total))
+		}
+		var rest float64
+		for i, effect := range a.Effects {
+			if i >= maxEffects {
+				rest += effect.Change
+				continue
+			}
+			edits := make([]*Edit, len(effect.Edits))
+			for j, position := range effect.Edits {
+				edits[j] = d.Edits[position]
+			}
+			add(editNames(edits), effect.Change)
+		}
+		if len(a.Effects) > maxEffects {
+			add(fmt.Sprintf("(%d smaller)", len(a.Effects)-maxEffects), rest)
+		}
+		add("(interaction)", a.Interaction)
+		title := delta.Change{Name: a.Result, Measure: a.Measure, State: a.State}.Title()
+		section.AddTable(strings.TrimSpace(fmt.Sprintf("%s: %+.4e %s", title, a.Total, a.Unit)), table)
+	}
+	if more := len(d.Attribution) - maxDetailed; more > 0 {
+		section.AddNote(fmt.Sprintf("And %s; --format json lists them all.", count(more, "more result")))
+	}
+	if section.Blocks != nil {
+		section.AddNote("An effect is that of the edit made alone in the old model. The interaction is the rest: what the edits do together beyond that.")
+	}
+	return section
+}
+
+func setCells(first string, set runtime.CutSet) []string {
+	show := func(x *float64) string {
+		if x == nil {
+			return ""
+		}
+		return render.Scientific(*x)
+	}
+	return []string{first, show(set.Probability), show(set.Frequency), set.Initiator, set.Phase, render.Product(set)}
+}
+
+func (d *Diff) singlePoints() render.Section {
+	section, table := render.Section{Title: "New single points of failure"}, render.NewTable("Result", ">Probability", ">Frequency / yr", "Initiator", "Phase", "Event")
+	for _, change := range d.CutSets {
+		for _, set := range change.SinglePoints {
+			table.Add(setCells(change.Result, set)...)
+		}
+	}
+	addCapped(&section, "", table)
+	return section
+}
+
+func (d *Diff) cutSets() render.Section {
+	section, summary := render.Section{Title: "Minimal cut sets"}, render.NewTable("Result", ">Before", ">After", ">Gained", ">Lost")
+	examined := 0
+	for _, c := range d.CutSets {
+		before, atLeast := "", ""
+		if c.Before != nil {
+			before = c.Before.String()
+		}
+		if !c.Complete {
+			atLeast, examined = "≥ ", c.Examined
+		}
+		summary.Add(c.Result, before, c.After.String(), fmt.Sprint(atLeast, c.GainedCount), fmt.Sprint(atLeast, c.LostCount))
+	}
+	if addCapped(&section, "", summary); examined > 0 {
+		section.AddNote(fmt.Sprintf("Lists marked ≥ are not complete. They cover the %d most probable sets of each version, and every set of one event.", examined))
+	}
+	for _, c := range d.CutSets[:min(len(d.CutSets), maxDetailed)] {
+		table := render.NewTable("Change", ">Probability", ">Frequency / yr", "Initiator", "Phase", "Events")
+		for _, set := range slices.Concat(c.SinglePoints[:min(len(c.SinglePoints), maxRows)], c.Gained) {
+			table.Add(setCells("gained", set)...)
+		}
+		for _, set := range c.Lost {
+			table.Add(setCells("lost", set)...)
+		}
+		caption := c.Result
+		if all := c.GainedCount + c.LostCount; len(table.Rows) < all {
+			caption += fmt.Sprintf(": %d of the %d found", len(table.Rows), all)
+		}
+		section.AddTable(caption, table)
+	}
+	return section
+}

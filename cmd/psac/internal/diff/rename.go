@@ -1,0 +1,182 @@
+package diff
+
+import (
+	"hash/maphash"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+)
+
+// A wrong guess here cannot hide a change: any pairing is only a change of names,
+// after which the two versions are still compared in full.
+
+// orphans describes, without their names, the declarations that the other version lacks.
+type orphans struct {
+	*flat
+	other *flat
+	seed  maphash.Seed
+	list  []*decl
+	users map[string][]*decl
+	// Digests of what each is made of, and of that and where it is used.
+	contents, places map[string]string
+}
+
+func newOrphans(f, other *flat, seed maphash.Seed) *orphans {
+	o := &orphans{flat: f, other: other, seed: seed, contents: map[string]string{}, places: map[string]string{}}
+	for _, d := range f.decls {
+		if other.byName[d.name] == nil {
+			o.list = append(o.list, d)
+		}
+	}
+	return o
+}
+
+// digest returns the name itself if both versions have it.
+func (o *orphans) digest(known map[string]string, name string, describe func(*decl) string) string {
+	d := o.byName[name]
+	if d == nil || o.other.byName[name] != nil {
+		return name
+	}
+	if _, ok := known[name]; !ok {
+		known[name] = "" // ends any circle
+		known[name] = "\x00" + strconv.FormatUint(maphash.String(o.seed, describe(d)), 36)
+	}
+	return known[name]
+}
+
+func (o *orphans) content(name string) string {
+	return o.digest(o.contents, name, func(d *decl) string {
+		meaning, _ := canonical(d.Decl, o.content)
+		return meaning
+	})
+}
+
+func (o *orphans) place(name string) string {
+	return o.digest(o.places, name, func(*decl) string {
+		var users []string
+		for _, user := range o.users[name] {
+			users = append(users, o.place(user.name))
+		}
+		return unordered(o.content(name), users)
+	})
+}
+
+// findRenames returns the new name for each old one that has one. A declaration is
+// renamed if one that is new has the same definition and the same users; or, failing
+// that, if it alone has that definition and it is more than a bare value.
+func findRenames(before, after *flat) map[string]string {
+	seed := maphash.MakeSeed()
+	gone, come := newOrphans(before, after, seed), newOrphans(after, before, seed)
+	if gone.list == nil || come.list == nil {
+		return nil
+	}
+	gone.users, come.users = before.users(), after.users()
+	renames, taken := map[string]string{}, map[string]bool{}
+	pair := func(unique bool, key func(*orphans, *decl) string) {
+		olds, news := map[string][]string{}, map[string][]string{}
+		for _, d := range gone.list {
+			if k := key(gone, d); k != "" && renames[d.name] == "" {
+				olds[k] = append(olds[k], d.name)
+			}
+		}
+		for _, d := range come.list {
+			if k := key(come, d); k != "" && !taken[d.name] {
+				news[k] = append(news[k], d.name)
+			}
+		}
+		for k, from := range olds {
+			if to := news[k]; len(to) == len(from) && (!unique || len(to) == 1) {
+				for i := range from {
+					renames[from[i]], taken[to[i]] = to[i], true
+				}
+			}
+		}
+	}
+	pair(false, func(o *orphans, d *decl) string { return o.place(d.name) + d.labels + ending(d.name) })
+	pair(false, func(o *orphans, d *decl) string { return o.place(d.name) + d.labels })
+	pair(false, func(o *orphans, d *decl) string { return o.place(d.name) })
+	pair(true, func(o *orphans, d *decl) string {
+		if d.labels == "" && (d.Kind != lang.GateDecl && !d.acts()) {
+			return ""
+		}
+		return o.content(d.name) + d.labels
+	})
+	return renames
+}
+
+// ending returns what follows the first word of a full name: "[2].start".
+func ending(name string) string {
+	if i := strings.IndexAny(name, ".["); i >= 0 {
+		return name[i:]
+	}
+	return ""
+}
+
+// rename gives the side's declarations the names that they have in the other.
+func (s *side) rename(renames map[string]string) {
+	if len(renames) == 0 {
+		return
+	}
+	s.renames, s.former = renames, map[string]string{}
+	var swap mapper
+	swap = func(e lang.Expr) lang.Expr {
+		if name, ok := e.(*lang.Name); ok && renames[name.Text] != "" {
+			return &lang.Name{Text: renames[name.Text]}
+		}
+		return swap.inner(e)
+	}
+	for _, d := range s.decls {
+		if slices.ContainsFunc(d.uses, func(name string) bool { return renames[name] != "" }) {
+			d.Decl, d.uses = mapExprs(d.Decl, swap), nil
+			d.meaning, d.labels = canonical(d.Decl, nil)
+			mapExprs(d.Decl, func(e lang.Expr) lang.Expr {
+				d.noteUses(e, new(maxNodes))
+				return e
+			})
+		}
+		if to := renames[d.name]; to != "" {
+			delete(s.byName, d.name)
+			renamed := *d.Decl
+			renamed.Name.Text = to
+			s.former[to], s.byName[to] = d.name, d
+			d.Decl, d.name = &renamed, to
+		}
+	}
+}
+
+// newName returns the name by which both versions know one of the side's own.
+func (s *side) newName(name string) string {
+	if s.byName[name] != nil {
+		return name
+	}
+	return translate(s.renames, name)
+}
+
+// translate applies renames to the name of a declaration, or of a path of a sequence.
+func translate(renames map[string]string, name string) string {
+	for end := len(name); end > 0 && renames != nil; end = strings.LastIndexByte(name[:end], '.') {
+		if to := renames[name[:end]]; to != "" {
+			return to + name[end:]
+		}
+	}
+	return name
+}
+
+// eventName returns the name by which both versions know an event of a cut set. That of
+// a common-cause event lists its members, in an order that means nothing.
+func (s *side) eventName(name string) string {
+	head, rest, isGroup := strings.Cut(name, "(")
+	if to := s.renames[name]; to != "" {
+		return to
+	} else if !isGroup || s.byName[name] != nil {
+		return name
+	}
+	members := strings.Split(strings.TrimSuffix(rest, ")"), ", ")
+	for i, member := range members {
+		members[i] = s.newName(member)
+	}
+	slices.Sort(members)
+	return s.newName(head) + "(" + strings.Join(members, ", ") + ")"
+}

@@ -1,0 +1,178 @@
+package diff
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/delta"
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// side is a version that has been read. Its declarations and results go by their
+// names in the new version; its model and programs keep their own.
+type side struct {
+	Version
+	*flat
+	model           *compiler.Model
+	renames, former map[string]string
+
+	results []runtime.Result
+	found   map[string]runtime.Result
+	runs    []run
+	unknown map[string]error // targets that were asked for and that it lacks
+}
+
+// run is a program, and what it was asked.
+type run struct {
+	program *program.Program
+	query   runtime.Query
+}
+
+func (c *comparison) load(v Version) (_ *side, err error) {
+	s := &side{Version: v, found: map[string]runtime.Result{}, unknown: map[string]error{}}
+	var decls []*lang.Decl
+	if s.model, err = v.load(c.ctx, c.cache); err == nil {
+		decls, err = s.model.Flatten(c.ctx)
+	}
+	if err == nil {
+		s.flat, err = newFlat(decls)
+	}
+	if err != nil {
+		return nil, v.explain(err)
+	}
+	return s, nil
+}
+
+// lacks reports whether a result was asked for by a name that the side does not know.
+func (s *side) lacks(result string) bool {
+	for name := range s.unknown {
+		if _, err := program.SelectTargets([]program.Target{{Name: result}}, []string{name}, false); err == nil {
+			return true
+		}
+	}
+	return false
+}
+
+// evaluate runs a model for some targets, or for its default ones.
+func (c *comparison) evaluate(model *compiler.Model, targets []string, all bool) (run, *runtime.Report, error) {
+	options, r := c.Compile, run{query: c.Query}
+	options.Targets, options.All, r.query.Targets, r.query.All = targets, all, targets, all
+	var err error
+	if r.program, err = model.Compile(c.ctx, options); err != nil {
+		return r, nil, err
+	}
+	report, err := runtime.Run(c.ctx, r.program, r.query)
+	return r, report, err
+}
+
+// addResults evaluates a side, passing over the targets that it lacks.
+func (c *comparison) addResults(s *side, targets []string, all bool) error {
+	own := make([]string, len(targets))
+	for i, name := range targets {
+		own[i] = translate(s.former, name)
+	}
+	r, report, err := c.evaluate(s.model, own, all)
+	if unknown, ok := errors.AsType[*program.UnknownNameError](err); ok && slices.Contains(own, unknown.Name) {
+		i := slices.Index(own, unknown.Name)
+		if s.unknown[targets[i]] = err; len(targets) == 1 && !all {
+			return nil
+		}
+		return c.addResults(s, slices.Delete(slices.Clone(targets), i, i+1), all)
+	} else if err != nil {
+		return s.explain(err)
+	}
+	s.runs = append(s.runs, r)
+	for _, result := range report.Results {
+		result.Name = s.newName(result.Name)
+		if _, repeated := s.found[result.Name]; !repeated {
+			s.results, s.found[result.Name] = append(s.results, result), result
+		}
+	}
+	for _, note := range report.Notes {
+		c.note(s.Name + ": " + s.shown(note))
+	}
+	return nil
+}
+
+func (c *comparison) compareResults() error {
+	var targets []string
+	for _, name := range c.Query.Targets {
+		targets = append(targets, c.before.newName(name))
+	}
+	for _, s := range []*side{c.before, c.after} {
+		if err := c.addResults(s, targets, c.Query.All); err != nil {
+			return err
+		}
+	}
+	for _, name := range targets {
+		if c.before.unknown[name] != nil && c.after.unknown[name] != nil {
+			return c.after.unknown[name]
+		}
+	}
+	// A gate is reported by default while nothing uses it, which may be in one version only.
+	for _, pair := range [][2]*side{{c.before, c.after}, {c.after, c.before}} {
+		s, other := pair[0], pair[1]
+		var wanted []string
+		for _, r := range other.results {
+			if _, has := s.found[r.Name]; !has && s.byName[r.Name] != nil && s.byName[r.Name].Kind == other.byName[r.Name].kind() {
+				wanted = append(wanted, r.Name)
+			}
+		}
+		if wanted != nil {
+			if err := c.addResults(s, wanted, false); err != nil {
+				return err
+			}
+		}
+	}
+	c.Results = delta.Compare(c.before.results, c.after.results)
+	return nil
+}
+
+func (d *decl) kind() lang.DeclKind {
+	if d == nil {
+		return ""
+	}
+	return d.Kind
+}
+
+// settleBounds marks as unchanged the bounded results that no edit can reach.
+func (c *comparison) settleBounds() {
+	if !slices.ContainsFunc(c.Results, func(r delta.Change) bool { return r.Status == delta.Unknown }) {
+		return
+	}
+	reached, users := map[string]bool{}, c.after.users()
+	var everything, sequences bool
+	var reach func(d *decl)
+	reach = func(d *decl) {
+		if d == nil {
+			return
+		}
+		sequences = sequences || d.Kind == lang.SequenceDecl || d.Kind == lang.OutcomeDecl
+		everything = everything || d.Kind == lang.ScenarioDecl || d.acts() && d.Kind != lang.SequenceDecl
+		if reached[d.name] {
+			return
+		}
+		reached[d.name] = true
+		for _, user := range users[d.name] {
+			reach(user)
+		}
+	}
+	for _, edit := range c.Edits {
+		for i := 0; edit.matters() && i < len(edit.Names); i++ {
+			reach(c.before.byName[edit.Names[i]])
+			reach(c.after.byName[edit.Names[i]])
+		}
+	}
+	for i, r := range c.Results {
+		if r.Status != delta.Unknown || everything || reached[r.Name] || sequences && c.after.found[r.Name].Kind != program.GateTarget {
+			continue
+		}
+		// Evidence can carry a change to a result that does not use what changed.
+		if same := r.Before.Value == nil && r.After.Value == nil && delta.Same(*r.Before.Lower, *r.After.Lower) && delta.Same(*r.Before.Upper, *r.After.Upper); same {
+			c.Results[i].Status = delta.Unchanged
+		}
+	}
+}
