@@ -63,11 +63,7 @@ func Compare(ctx context.Context, before, after Version, options Options) (*Diff
 		Diff:    &Diff{Schema: runtime.Schema, Old: before.Name, New: after.Name, Edits: []*Edit{}},
 		Options: options, ctx: ctx, cache: new(compiler.Cache),
 	}
-	var err error
-	if c.before, err = c.load(before); err != nil {
-		return nil, err
-	}
-	if c.after, err = c.load(after); err != nil {
+	if err := c.loadBoth(before, after); err != nil {
 		return nil, err
 	}
 	c.before.rename(findRenames(c.before.flat, c.after.flat))

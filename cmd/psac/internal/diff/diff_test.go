@@ -55,12 +55,13 @@ func TestEdits(t *testing.T) {
 		"a kind":           {"event A = 0; gate G = A", "house A = false; gate G = A", "changed A"},
 		"a vote":           {abc + "gate G = atleast(2, A, B, C)", abc + "gate G = atleast(3, A, B, C)", "changed G"},
 
-		"a rename":             {abc + "gate G = A or B and C", "event X = 0.1; event B = 0.2; event C = 0.3; gate H = X or B and C", "renamed A X; renamed G H"},
-		"twins":                {"event A = 0.1; event B = 0.1; gate G = A and not B", "event Y = 0.1; event X = 0.1; gate G = X and not Y", ""},
-		"a renamed array":      {trains + "part p[2] = T(0.1); gate G = all(p.f)", trains + "part q[2] = T(0.1); gate G = all(q.f)", "renamed p[0].a p[1].a q[0].a q[1].a; renamed p[0].b p[1].b q[0].b q[1].b; renamed p[0].f p[1].f q[0].f q[1].f"},
-		"a renamed sequence":   {abc + fmt.Sprintf(tree, "A"), abc + strings.Replace(fmt.Sprintf(tree, "A"), "S {", "Z {", 1), "renamed S Z"},
-		"alike but elsewhere":  {abc + "event X = 0.5; gate G = A or X; gate H = B", abc + "event Y = 0.5; gate G = A; gate H = B or Y", "changed G; changed H; added Y; removed X"},
-		"one of two arguments": {trains + "part p = T(0.1); part q = T(0.1); gate G = p.f and q.f", trains + "part p = T(0.2); part q = T(0.3); gate G = p.f and q.f", "changed p.a; changed q.a"},
+		"a rename":                   {abc + "gate G = A or B and C", "event X = 0.1; event B = 0.2; event C = 0.3; gate H = X or B and C", "renamed A X; renamed G H"},
+		"twins":                      {"event A = 0.1; event B = 0.1; gate G = A and not B", "event Y = 0.1; event X = 0.1; gate G = X and not Y", "renamed B Y; renamed A X"},
+		"a rename in a changed gate": {abc + "gate G = A or B", "event X = 0.1; event B = 0.2; event C = 0.3; gate G = X or B or C", "changed G; renamed A X"},
+		"a renamed array":            {trains + "part p[2] = T(0.1); gate G = all(p.f)", trains + "part q[2] = T(0.1); gate G = all(q.f)", "renamed p[0].a p[1].a q[0].a q[1].a; renamed p[0].b p[1].b q[0].b q[1].b; renamed p[0].f p[1].f q[0].f q[1].f"},
+		"a renamed sequence":         {abc + fmt.Sprintf(tree, "A"), abc + strings.Replace(fmt.Sprintf(tree, "A"), "S {", "Z {", 1), "renamed S Z"},
+		"alike but elsewhere":        {abc + "event X = 0.5; gate G = A or X; gate H = B", abc + "event Y = 0.5; gate G = A; gate H = B or Y", "changed G; changed H; added Y; removed X"},
+		"one of two arguments":       {trains + "part p = T(0.1); part q = T(0.1); gate G = p.f and q.f", trains + "part p = T(0.2); part q = T(0.3); gate G = p.f and q.f", "changed p.a; changed q.a"},
 
 		"distribution":      {abc + "gate G = A and (B or C)", abc + "gate G = A and B or A and C", "equivalent G"},
 		"a vote spelled":    {abc + "gate G = atleast(2, A, B, C)", abc + "gate G = A and B or A and C or B and C", "equivalent G"},
@@ -75,12 +76,7 @@ func TestEdits(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := compare(t, test.before, test.after)
-			// Either pairing of twins is a fair account, so long as nothing is hidden.
-			if got := summary(d); name == "twins" {
-				if got != "renamed B Y; renamed A X" && !strings.HasPrefix(got, "changed G") {
-					t.Errorf("got %q", got)
-				}
-			} else if got != test.want || d.Changed != (got != "") {
+			if got := summary(d); got != test.want || d.Changed != (got != "") {
 				t.Errorf("got %q, want %q; changed is %v", got, test.want, d.Changed)
 			}
 			if !slices.ContainsFunc(d.Edits, (*Edit).matters) && len(d.moved()) > 0 {
@@ -191,8 +187,8 @@ func TestAttribution(t *testing.T) {
 	}{
 		"a product": {abc + "gate G = A and B", "event A = 0.2; event B = 0.5; event C = 0.9; gate G = A and B", map[string]float64{"A": 0.02, "B": 0.03, "interaction": 0.03}},
 		"new and gone": {
-			"event A = 0.1; event Old = 0.5; gate G = A and Old", "event A = 0.2; param p = 0.25; event New = p; gate G = A and New",
-			map[string]float64{"A": 0.05, "G": -0.025, "interaction": -0.025},
+			"event A = 0.1; event Old = 0.5; gate G = A and Old", "event A = 0.2; param p = 0.75; event New = p; gate G = A and New",
+			map[string]float64{"A": 0.05, "G": 0.025, "interaction": 0.025},
 		},
 		"a new group": {
 			"event e[2] = 0.1; gate G = all(e)", "event e[2] = 0.1; gate G = all(e); ccf K { members = e, model = beta_factor(1) }",
@@ -200,8 +196,8 @@ func TestAttribution(t *testing.T) {
 		},
 		"members": {fmt.Sprintf(group, 0.1, 0.1), fmt.Sprintf(group, 0.2, 0.2), map[string]float64{"A B": 0.01, "X": 0.01, "interaction": 0.01}},
 		"only together": {
-			"param p = 0.1; event A = p; event B = 0.5; gate G = A and B", "param p = 0.2 / h; event A = p * 1 h; event B = 0.25; gate G = A and B",
-			map[string]float64{"p A": 0.05, "B": -0.025, "interaction": -0.025},
+			"param p = 0.1; event A = p; event B = 0.5; gate G = A and B", "param p = 0.2 / h; event A = p * 1 h; event B = 0.75; gate G = A and B",
+			map[string]float64{"p A": 0.05, "B": 0.025, "interaction": 0.025},
 		},
 		"under a rename": {abc + "gate G = A and B", "event X = 0.1; event B = 0.4; event C = 0.3; gate G = X and B", map[string]float64{"B": 0.02, "interaction": 0}},
 	} {

@@ -18,7 +18,7 @@ type orphans struct {
 	other *flat
 	seed  maphash.Seed
 	list  []*decl
-	users map[string][]*decl
+	uses  map[string][]use
 	// Digests of what each is made of, and of that and where it is used.
 	contents, places map[string]string
 }
@@ -31,6 +31,41 @@ func newOrphans(f, other *flat, seed maphash.Seed) *orphans {
 		}
 	}
 	return o
+}
+
+// use is a declaration that uses an orphan, and the connectives around that use.
+type use struct{ user, role string }
+
+func (o *orphans) findUses() {
+	o.uses = map[string][]use{}
+	var walk func(e lang.Expr, at use)
+	walk = func(e lang.Expr, at use) {
+		if op, operands := connective(e); len(operands) > 1 {
+			at.role = strconv.FormatUint(maphash.String(o.seed, at.role+string(op)+strconv.Itoa(len(operands))), 36)
+			for _, operand := range operands {
+				walk(operand, at)
+			}
+			return
+		}
+		switch e := e.(type) {
+		case *lang.Name:
+			o.uses[e.Text] = append(o.uses[e.Text], at)
+		case *lang.Operation:
+			at.role += string(e.Op)
+		}
+		mapper(func(inner lang.Expr) lang.Expr {
+			walk(inner, at)
+			return inner
+		}).inner(e)
+	}
+	for _, d := range o.decls {
+		if slices.ContainsFunc(d.uses, func(name string) bool { return o.other.byName[name] == nil }) {
+			mapExprs(d.Decl, func(e lang.Expr) lang.Expr {
+				walk(e, use{user: d.name})
+				return e
+			})
+		}
+	}
 }
 
 // digest returns the name itself if both versions have it.
@@ -56,8 +91,8 @@ func (o *orphans) content(name string) string {
 func (o *orphans) place(name string) string {
 	return o.digest(o.places, name, func(*decl) string {
 		var users []string
-		for _, user := range o.users[name] {
-			users = append(users, o.place(user.name))
+		for _, u := range o.uses[name] {
+			users = append(users, o.place(u.user)+u.role)
 		}
 		return unordered(o.content(name), users)
 	})
@@ -72,7 +107,8 @@ func findRenames(before, after *flat) map[string]string {
 	if gone.list == nil || come.list == nil {
 		return nil
 	}
-	gone.users, come.users = before.users(), after.users()
+	gone.findUses()
+	come.findUses()
 	renames, taken := map[string]string{}, map[string]bool{}
 	pair := func(unique bool, key func(*orphans, *decl) string) {
 		olds, news := map[string][]string{}, map[string][]string{}
@@ -97,6 +133,13 @@ func findRenames(before, after *flat) map[string]string {
 	pair(false, func(o *orphans, d *decl) string { return o.place(d.name) + d.labels + ending(d.name) })
 	pair(false, func(o *orphans, d *decl) string { return o.place(d.name) + d.labels })
 	pair(false, func(o *orphans, d *decl) string { return o.place(d.name) })
+	pair(true, func(o *orphans, d *decl) string { // in users that were themselves edited
+		var users []string
+		for _, u := range o.uses[d.name] {
+			users = append(users, u.user)
+		}
+		return unordered(o.content(d.name)+d.labels, users)
+	})
 	pair(true, func(o *orphans, d *decl) string {
 		if d.labels == "" && (d.Kind != lang.GateDecl && !d.acts()) {
 			return ""

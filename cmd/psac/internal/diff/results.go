@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -29,6 +30,20 @@ type side struct {
 type run struct {
 	program *program.Program
 	query   runtime.Query
+}
+
+func (c *comparison) loadBoth(before, after Version) error {
+	var oldErr, newErr error
+	c.before, oldErr = c.load(before)
+	c.after, newErr = c.load(after)
+	if oldErr != nil && newErr != nil && after.alone != nil {
+		before.Sources.Paths, after.Sources.Paths, after.alone = before.alone, after.alone, nil
+		if c.loadBoth(before, after) == nil {
+			c.note("The file's folder has errors as one model, so the file is compared alone.")
+			return nil
+		}
+	}
+	return cmp.Or(oldErr, newErr)
 }
 
 func (c *comparison) load(v Version) (_ *side, err error) {

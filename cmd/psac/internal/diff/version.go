@@ -18,14 +18,14 @@ type Version struct {
 	Sources compiler.Sources
 
 	revision *Revision // where its files come from, if not from the disk
-	alone    []string  // the paths to read if Sources.Paths are no model
+	alone    []string  // the paths to read if Sources.Paths are a model in neither version
 }
 
 // Absent is the path that git passes, on every system, for a file that one version lacks.
 const Absent = "/dev/null"
 
 // InPlace returns the model that a file belongs to, with the content of another file
-// in its place. That is its folder or, if the folder is no model, the file alone.
+// in its place. That is its folder or, if that is no model, the file alone.
 func InPlace(content, file string, sources compiler.Sources) (Version, error) {
 	data, err := os.ReadFile(content)
 	if err != nil && content != Absent {
@@ -58,11 +58,6 @@ func (v Version) load(ctx context.Context, cache *compiler.Cache) (*compiler.Mod
 			break
 		}
 		read = compiler.Read(ctx, sources)
-	}
-	if sources.Paths = v.alone; read.Err != nil && v.alone != nil {
-		if model, err := compiler.Load(ctx, sources); err == nil {
-			return model, nil
-		}
 	}
 	return read.Model, read.Err
 }
