@@ -28,6 +28,8 @@ var suites = []struct {
 	run               func(b *bench, args []string) error
 }{
 	{"trees", "FOLDER|FILE...", "probability of Open-PSA models, beside SCRAM", (*bench).trees},
+	{"watch", "MODEL", "save to result under psac watch, beside a cold run", (*bench).watch},
+	{"scale", "", "growth from 10,000 to 100,000 events", (*bench).scale},
 }
 
 func main() {

@@ -40,12 +40,18 @@ func (b *bench) once(command []string) cost {
 		reason, _, _ := bytes.Cut(stderr.Bytes(), []byte("\n"))
 		c.err = fmt.Errorf("%w: %.60s", err, reason)
 	default:
-		// Linux counts kilobytes and macOS bytes.
-		if c.megabytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024; runtime.GOOS == "darwin" {
-			c.megabytes /= 1024
-		}
+		c.megabytes = peakMegabytes(cmd)
 	}
 	return c
+}
+
+// peakMegabytes is the most memory that a finished command held.
+func peakMegabytes(cmd *exec.Cmd) float64 {
+	kilobytes := float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS == "darwin" { // it counts bytes
+		kilobytes /= 1024
+	}
+	return kilobytes / 1024
 }
 
 // measure runs commands in turn, and returns each one's median time and peak memory.
