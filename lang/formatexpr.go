@@ -32,12 +32,7 @@ func (f *formatter) expr(e Expr, tail int) {
 	case *If:
 		f.group(e.End, tail, func(broken bool) { f.conditional(e, tail, broken) })
 	case *For:
-		// At the start of a line, "part for" would start a declaration.
-		if keyword, _ := formOf(f.next().text); keyword != 0 && f.fresh && f.tokens[f.at+1].kind == wordToken {
-			f.comprehension(e, tail, true)
-		} else {
-			f.group(e.End, tail, func(broken bool) { f.comprehension(e, tail, broken) })
-		}
+		f.group(e.End, tail, func(broken bool) { f.comprehension(e, tail, broken) })
 	default:
 		f.token()
 	}

@@ -136,7 +136,7 @@ func TestFormatRandomModels(t *testing.T) {
 // leaves too long may change.
 func TestPrintIsFormatted(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		file, diags := Parse(&Source{Text: strings.ReplaceAll(randomModel(t, []string{" "}), "phase for", "p for")})
+		file, diags := Parse(&Source{Text: randomModel(t, []string{" "})})
 		printed := Print(file.Decls)
 		if diags.HasErrors() || slices.ContainsFunc(strings.Split(printed, "\n"), func(line string) bool { return Width(line) > lineWidth }) {
 			t.Skip("not a model that Print lays out")
