@@ -22,22 +22,24 @@ type Inspection struct {
 	Paths   []string
 	Sources []*lang.Source
 
-	// Symbols and References are filled by [Inspect] alone.
+	// Packages, Symbols and References are filled by [Inspect] alone. A package is the
+	// files that share a namespace: first the model's own, then those of each import.
+	Packages   [][]*lang.File
 	Symbols    []Symbol
 	References []Reference
 }
 
-// Symbol is a declaration under its full name. One inside a component appears once
-// for each part.
+// Symbol is a declaration, or a path of a sequence, under its full name. One inside a
+// component appears once for each part.
 type Symbol struct {
 	Name string
-	At   lang.Span  // its name where it is declared
-	Decl *lang.Decl // nil for a parameter
+	At   lang.Span  // its name where it is declared, or a path's end
+	Decl *lang.Decl // nil for a parameter or a path
 	// Type and Value describe it for a person. Value is empty unless it is known
 	// without solving the model.
 	Type, Value string
-	// Members names what may follow a dot.
-	Members []string
+	// Members names what may follow a dot, as it is declared.
+	Members []*lang.Name
 }
 
 // Reference is a use of a name, and the name in its declaration.
@@ -61,8 +63,25 @@ func Inspect(ctx context.Context, sources Sources) *Inspection {
 	return inspection
 }
 
-// Functions returns the names of the built-in functions.
-func Functions() []string { return check.BuiltinNames() }
+// Functions returns the parameters of each built-in function, by its name. An
+// optional one ends in "?", and "…" stands for any number.
+func Functions() map[string][]string { return check.Signatures() }
+
+func packages(root *load.Package) [][]*lang.File {
+	var all [][]*lang.File
+	seen := map[*load.Package]bool{root: true}
+	for queue := []*load.Package{root}; len(queue) > 0; queue = queue[1:] {
+		all = append(all, queue[0].Files)
+		for _, file := range queue[0].Files {
+			for _, d := range file.Decls {
+				if imported := queue[0].Imports[d]; imported != nil && !seen[imported] {
+					seen[imported], queue = true, append(queue, imported)
+				}
+			}
+		}
+	}
+	return all
+}
 
 func inspect(ctx context.Context, sources Sources, index *check.Index) *Inspection {
 	if len(sources.Paths) == 0 {
@@ -72,6 +91,9 @@ func inspect(ctx context.Context, sources Sources, index *check.Index) *Inspecti
 	root, diags := loader.Load(sources.Paths)
 	checked, more := check.Check(ctx, root, check.Options{Set: sources.Set, Quiet: diags.HasErrors(), Index: index})
 	out := &Inspection{Diagnostics: append(diags, more...), Paths: loader.Touched, Sources: loader.Sources, Err: ctx.Err()}
+	if index != nil {
+		out.Packages = packages(root)
+	}
 	if out.Diagnostics.Sort(); out.Err == nil && out.Diagnostics.HasErrors() {
 		out.Err = out.Diagnostics
 	}

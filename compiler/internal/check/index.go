@@ -2,6 +2,7 @@ package check
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/lang"
@@ -21,7 +22,7 @@ type Symbol struct {
 	At          lang.Span
 	Decl        *lang.Decl
 	Type, Value string
-	Members     []string
+	Members     []*lang.Name
 }
 
 // Reference is a use of a name, and the name in its declaration.
@@ -62,6 +63,20 @@ func (c *checker) index() {
 			c.Index.Symbols = append(c.Index.Symbols, symbol)
 		})
 	}
+	for _, target := range c.Targets {
+		if target.Kind == program.SequenceTarget {
+			c.Index.Symbols = append(c.Index.Symbols, Symbol{Name: target.Name, At: target.Span, Type: "a path"})
+		}
+	}
+}
+
+// Signatures returns the parameters of each built-in function.
+func Signatures() map[string][]string {
+	signatures := map[string][]string{}
+	for _, name := range BuiltinNames() {
+		signatures[name] = strings.Fields(strings.ReplaceAll(lookupBuiltin(name).signature, "*", "…"))
+	}
+	return signatures
 }
 
 // show writes a value that is known without solving anything.
@@ -83,10 +98,14 @@ func (c *checker) show(v value) string {
 	return ""
 }
 
-func membersOf(v value) []string {
+func membersOf(v value) []*lang.Name {
 	switch v := v.(type) {
 	case *scope:
-		return v.memberNames()
+		members := make([]*lang.Name, len(v.order))
+		for i, e := range v.order {
+			members[i] = e.ident
+		}
+		return members
 	case list:
 		if len(v.items) > 0 {
 			return membersOf(v.items[0])
