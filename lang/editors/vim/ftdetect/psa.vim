@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.psa,*.PSA setlocal filetype=psa
