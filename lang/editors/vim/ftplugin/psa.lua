@@ -5,12 +5,22 @@ if vim.g.psac_lsp == false or vim.g.psac_lsp == 0 or vim.fn.executable(command) 
   return
 end
 
-local folder = vim.fn.expand("%:p:h")
-local repository = vim.fn.finddir(".git", vim.fn.escape(folder, " ,;") .. ";")
+-- Rename and references look for importers in all of the file's repository.
+local function root(folder)
+  local current, below = folder, nil
+  while current ~= below do
+    if vim.fn.getftype(current .. "/.git") ~= "" then
+      return current
+    end
+    current, below = vim.fn.fnamemodify(current, ":h"), current
+  end
+  return folder
+end
+
 local config = {
   name = "psac",
   cmd = { command, "lsp" },
-  root_dir = repository ~= "" and vim.fn.fnamemodify(repository, ":p:h:h") or folder,
+  root_dir = root(vim.fn.expand("%:p:h")),
   on_attach = function(_, buffer)
     vim.bo[buffer].omnifunc = "v:lua.vim.lsp.omnifunc"
     if type(vim.lsp.inlay_hint) == "table" then
