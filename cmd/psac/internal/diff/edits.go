@@ -2,6 +2,7 @@ package diff
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -106,7 +107,7 @@ func (c *comparison) addEdit(copies map[copyKey]*Edit, action Action, from, to *
 		edit = first
 	} else {
 		if copies[key], c.Edits = edit, append(c.Edits, edit); d.Source != nil {
-			edit.At = s.shown(place(d.Span))
+			edit.At = s.place(d.Span)
 		}
 	}
 	if edit.Names = append(edit.Names, d.name); action == Renamed {
@@ -114,9 +115,18 @@ func (c *comparison) addEdit(copies map[copyKey]*Edit, action Action, from, to *
 	}
 }
 
-func place(at lang.Span) string {
-	position := at.Position().String()
-	return position[:strings.LastIndexByte(position, ':')]
+// place returns a file and a line. Finding columns too would be quadratic in exported
+// XML, which can be one long line.
+func (s *side) place(at lang.Span) string {
+	if s.lines[at.Source] == nil {
+		ends := []int{0}
+		for line := range strings.Lines(at.Source.Text) {
+			ends = append(ends, ends[len(ends)-1]+len(line))
+		}
+		s.lines[at.Source] = ends
+	}
+	line, _ := slices.BinarySearch(s.lines[at.Source], int(at.Start)+1)
+	return fmt.Sprint(s.shown(at.Source.Name), ":", line)
 }
 
 // labelsApart returns the labels in one declaration that another lacks.

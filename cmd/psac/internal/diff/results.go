@@ -19,6 +19,7 @@ type side struct {
 	*flat
 	model           *compiler.Model
 	renames, former map[string]string
+	lines           map[*lang.Source][]int // where each starts
 
 	results []runtime.Result
 	found   map[string]runtime.Result
@@ -47,7 +48,7 @@ func (c *comparison) loadBoth(before, after Version) error {
 }
 
 func (c *comparison) load(v Version) (_ *side, err error) {
-	s := &side{Version: v, found: map[string]runtime.Result{}, unknown: map[string]error{}}
+	s := &side{Version: v, found: map[string]runtime.Result{}, unknown: map[string]error{}, lines: map[*lang.Source][]int{}}
 	var decls []*lang.Decl
 	if s.model, err = v.load(c.ctx, c.cache); err == nil {
 		decls, err = s.model.Flatten(c.ctx)

@@ -158,7 +158,8 @@ func (r *Revision) lend(folder string) {
 
 // shown writes the copy's paths as git does: main:plant/pumps.psa.
 func (r *Revision) shown(text string) string {
-	return strings.NewReplacer(r.root+string(filepath.Separator), r.name+":", r.root, r.name+":.", r.scratch, "").Replace(text)
+	text = strings.ReplaceAll(text, r.root+string(filepath.Separator), r.name+":")
+	return strings.ReplaceAll(strings.ReplaceAll(text, r.root, r.name+":."), r.scratch, "")
 }
 
 // fetch copies what lies at and on the way to some paths, and reports whether any of

@@ -59,6 +59,7 @@ type session struct {
 	Loop
 	files    *follower
 	previous *Evaluation
+	doubted  bool // Busy was called since then
 }
 
 // Run evaluates the model now and after each change, until the context ends.
@@ -119,10 +120,16 @@ func (s *session) round(ctx context.Context) error {
 		case <-busy:
 			if s.Busy != nil {
 				s.Busy()
+				s.doubted = true
 			}
 		case result = <-finished:
-			if busy = nil; result != nil && ctx.Err() == nil {
+			switch busy = nil; {
+			case ctx.Err() != nil:
+			case result != nil:
 				still = time.After(result.patience() - time.Since(start))
+			case s.doubted:
+				s.previous.Inspection = new(compiler.Inspection) // so that the same files give a result again
+				return nil
 			}
 		case <-still:
 			if err := s.publish(result, start); err != nil {
@@ -175,7 +182,7 @@ func (e *Evaluation) patience() time.Duration {
 }
 
 func (s *session) publish(e *Evaluation, start time.Time) error {
-	e.Number, e.Elapsed = 1, time.Since(start)
+	e.Number, e.Elapsed, s.doubted = 1, time.Since(start), false
 	if p := s.previous; p != nil {
 		if e.Number, e.LastGood = p.Number+1, p.Report; p.Err != nil {
 			e.LastGood = p.LastGood

@@ -21,11 +21,12 @@ type desk struct {
 	*testing.T
 	dir         string
 	evaluations chan *Evaluation
+	busy        chan bool
 	work        atomic.Uint64
 }
 
 func newDesk(t *testing.T, files map[string]string) *desk {
-	d := &desk{T: t, dir: t.TempDir(), evaluations: make(chan *Evaluation, 1000)}
+	d := &desk{T: t, dir: t.TempDir(), evaluations: make(chan *Evaluation, 1000), busy: make(chan bool, 1000)}
 	for name, text := range files {
 		d.write(name, text)
 	}
@@ -37,6 +38,7 @@ func (d *desk) start(model string) *desk {
 	ended := make(chan error)
 	loop := Loop{
 		Sources: compiler.Sources{Paths: []string{d.path(model)}, Allow: []string{d.dir}}, Options: compiler.Options{Work: &d.work, TimeLimit: time.Hour},
+		Busy: func() { d.busy <- true },
 		Evaluated: func(e *Evaluation) error {
 			d.evaluations <- e
 			return nil
@@ -247,6 +249,18 @@ func TestASaveCancelsWork(t *testing.T) {
 	if e := d.awaitValue(0.1); e.Number != 1 {
 		t.Errorf("the cancelled evaluation was shown: this is number %d", e.Number)
 	}
+}
+
+func TestUndoingASlowEditShowsTheResultsAgain(t *testing.T) {
+	d := newDesk(t, map[string]string{"m.psa": pair(0.2)}).start("m.psa")
+	d.awaitValue(0.1)
+	for len(d.busy) > 0 {
+		<-d.busy
+	}
+	d.replace("m.psa", tangle())
+	<-d.busy
+	d.replace("m.psa", pair(0.2))
+	contains(t, d.awaitValue(0.1).Layout().Text(), "no result changed")
 }
 
 func TestAFailingListenerEndsTheLoop(t *testing.T) {
