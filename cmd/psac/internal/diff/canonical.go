@@ -157,6 +157,10 @@ func (c *canon) expr(e lang.Expr) string {
 		return quantity(e)
 	case *lang.Paren:
 		return c.expr(e.Inner)
+	case *lang.Member:
+		return group("member", []string{c.expr(e.Of), strconv.Quote(e.Name.Text)})
+	case *lang.Index:
+		return group("index", c.exprs([]lang.Expr{e.Of, e.At}))
 	case *lang.If:
 		return group("if", c.exprs([]lang.Expr{e.Cond, e.Then, e.Else}))
 	case *lang.Operation:

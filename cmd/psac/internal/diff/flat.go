@@ -20,19 +20,19 @@ type decl struct {
 	uses            []string
 }
 
-// maxNodes stops arguments that double at each level of parts, which the compiler
-// shares but text cannot.
-const maxNodes = 20_000_000
+// The most nodes in one declaration and in all. They stop arguments that double at
+// each level of parts, which the compiler shares but text cannot.
+const maxNodes, maxTotalNodes = 2_000_000, 20_000_000
 
 func newFlat(decls []*lang.Decl) (*flat, error) {
-	f, budget := &flat{byName: make(map[string]*decl, len(decls))}, maxNodes
+	f, total := &flat{byName: make(map[string]*decl, len(decls))}, 0
 	for _, source := range decls {
-		d := &decl{Decl: source, name: source.Name.Text}
+		d, budget := &decl{Decl: source, name: source.Name.Text}, maxNodes
 		mapExprs(source, func(e lang.Expr) lang.Expr {
 			d.noteUses(e, &budget)
 			return e
 		})
-		if budget < 0 {
+		if total += maxNodes - budget; budget < 0 || total > maxTotalNodes {
 			return nil, errors.New("the model is too large to compare once its parts are written out")
 		}
 		if f.byName[d.name] != nil {
@@ -148,6 +148,10 @@ func (m mapper) inner(e lang.Expr) lang.Expr {
 		return out
 	case *lang.If:
 		return &lang.If{Cond: m.expr(e.Cond), Then: m.expr(e.Then), Else: m.expr(e.Else)}
+	case *lang.Member:
+		return &lang.Member{Of: m.expr(e.Of), Name: e.Name}
+	case *lang.Index:
+		return &lang.Index{Of: m.expr(e.Of), At: m.expr(e.At)}
 	case *lang.Paren:
 		return m.expr(e.Inner)
 	}
