@@ -103,6 +103,8 @@ func Read(src *lang.Source, diags *lang.Diagnostics) *Element {
 	switch last := r.top(); {
 	case last != document:
 		diags.Errorf(last.Span, "<%s> is never closed", last.Tag).Hint = "the file may be cut short"
+	case strings.TrimSpace(src.Text) == "":
+		diags.Errorf(document.Span, "the file is empty")
 	case len(r.children) != 1 || r.open[0].text != nil:
 		diags.Errorf(document.Span, "an XML file holds exactly one element at the top, and no text beside it")
 	default:

@@ -75,6 +75,7 @@ func FuzzFastPathAgreesWithEncodingXML(f *testing.F) {
 func TestProblems(t *testing.T) {
 	for text, want := range map[string]string{
 		"<a>\n<b></a>":              "2:4: error: </a> does not close the <b> of line 2",
+		"\n":                        "the file is empty",
 		"<a><b/>":                   "<a> is never closed",
 		"<a/><a/>":                  "exactly one element",
 		`<a b="1" b="2"/>`:          "attribute b twice",
