@@ -30,7 +30,7 @@ func (w *writer) ccfGroup(d *lang.Decl) *element {
 	}
 	tag, factors := w.ccfFactors(d, model)
 	e := w.define("define-CCF-group", d, extras...)
-	e.Attrs = append(e.Attrs, xmltree.Attr{Name: "model", Value: tag})
+	e.Set("model", tag)
 	list := xmltree.New("factors")
 	for i, factor := range factors {
 		list.Add(xmltree.New("factor", "level", strconv.Itoa(len(names)-len(factors)+i+1)).Add(factor))
@@ -133,7 +133,7 @@ func (w *writer) alignment(d *lang.Decl) *element {
 			w.refuse("the fraction of " + phase.Name.Text + " must be a fixed number above 0")
 		}
 		definition := named("define-phase", names.Fresh(phase.Name.Text), phase.Name.Text, phase.Label)
-		definition.Attrs = append(definition.Attrs, xmltree.Attr{Name: "time-fraction", Value: float(fraction).Attr("value")})
+		definition.Set("time-fraction", float(fraction).Attr("value"))
 		e.Add(definition.Add(w.settings(phase.Route.Sets)...))
 	}
 	return e

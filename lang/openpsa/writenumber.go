@@ -72,10 +72,8 @@ func (w *writer) parameter(e *element, value lang.Expr, isFrequency bool) *eleme
 	} else if isLiteral {
 		_, power = inHours(literal)
 	}
-	if power == 1 {
-		e.Attrs = append(e.Attrs, xmltree.Attr{Name: "unit", Value: "hours"})
-	} else if power == -1 {
-		e.Attrs = append(e.Attrs, xmltree.Attr{Name: "unit", Value: "hours-1"})
+	if unit := map[int]string{1: "hours", -1: "hours-1"}[power]; unit != "" {
+		e.Set("unit", unit)
 	}
 	return e.Add(w.whole(value))
 }

@@ -38,7 +38,7 @@ func (w *writer) sequence(d *lang.Decl) {
 	}
 	id := w.names.Fresh(d.Name.Text + "-tree")
 	initiator := w.define("define-initiating-event", d, extra(frequencyAttribute, w.frequency(field(d, "initiator"))))
-	initiator.Attrs = append(initiator.Attrs, xmltree.Attr{Name: "event-tree", Value: id})
+	initiator.Set("event-tree", id)
 	initial := apply("initial-state", t.route(d.Route, nil)...)
 	w.root.Add(initiator, reference("define-event-tree", id).Add(t.columns...).Add(t.sequences...).Add(initial))
 }

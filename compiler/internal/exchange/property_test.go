@@ -78,6 +78,9 @@ func TestRandomModelsGiveTheSameInSCRAM(t *testing.T) {
 	generator := rapid.Custom(randomModel)
 	for seed := range 40 { // fixed, so that a fault of SCRAM's cannot fail a later run
 		text := generator.Example(seed)
+		if _, tree, _ := strings.Cut(text, "sequence"); strings.Contains(tree, "set h") && strings.Contains(tree, "atleast") {
+			continue // SCRAM 0.16.2 aborts on a vote that is collected after a house is set
+		}
 		model := load(t, "in.psa", text)
 		solve(t, model).holds(t, scram(t, folder, toXML(t, model), nil), scramDigits, text)
 	}

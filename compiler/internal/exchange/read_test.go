@@ -51,7 +51,7 @@ func TestLawsAgreeWithSCRAM(t *testing.T) {
 func TestABadRestartCanFollowATest(t *testing.T) {
 	// Nothing else can fail, so after three tests that find nothing it is down unless all three restarts went well.
 	text := law("periodic-test", 0, 0, 1, 100, 100, 0, 1, 1, 0, 0.1, 350)
-	solve(t, load(t, "in.xml", text)).holds(t, values{"T": 1 - math.Pow(0.9, 3)}, 1e-12, text)
+	solve(t, load(t, "in.xml", text)).holds(t, values{"T": 1 - 0.9*0.9*0.9}, 1e-12, text)
 }
 
 func TestUnitsAndHistograms(t *testing.T) {

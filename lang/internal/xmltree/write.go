@@ -11,10 +11,13 @@ import (
 func New(tag string, attrs ...string) *Element {
 	e := &Element{Tag: tag}
 	for i := 0; i+1 < len(attrs); i += 2 {
-		e.Attrs = append(e.Attrs, Attr{attrs[i], attrs[i+1]})
+		e.Set(attrs[i], attrs[i+1])
 	}
 	return e
 }
+
+// Set adds an attribute.
+func (e *Element) Set(name, value string) { e.Attrs = append(e.Attrs, Attr{name, value}) }
 
 // Text returns an element that holds a text, or nil if the text is blank.
 func Text(tag, text string) *Element {
