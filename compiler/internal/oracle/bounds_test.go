@@ -18,8 +18,8 @@ func tangle(rng *rand.Rand) (*tree, formula) {
 	event := func() formula { return pick(rng, tr.leaves[:len(tr.events)]...) }
 	coherent := rng.IntN(2) == 0
 	var terms []formula
-	for range 30 {
-		terms = append(terms, allOf(event(), event(), connect(rng, coherent, event)))
+	for range 50 {
+		terms = append(terms, allOf(event(), event(), event(), connect(rng, coherent, event)))
 	}
 	return tr, tr.addGate(anyOf(terms...))
 }
@@ -43,7 +43,7 @@ func bracket(t *testing.T, r runtime.Result, want float64) float64 {
 func TestBoundsHoldAndTightenWithMemory(t *testing.T) {
 	budgets := []int64{1 << 10, 16 << 10, 64 << 20}
 	widths := make([]float64, len(budgets))
-	forSeeds(t, 30, func(t *testing.T, rng *rand.Rand) {
+	forSeeds(t, 20, func(t *testing.T, rng *rand.Rand) {
 		tr, top := tangle(rng)
 		want := tr.probability(top)
 		for i, memory := range budgets {
@@ -61,7 +61,7 @@ func TestBoundsOfStarvedSequences(t *testing.T) {
 	for name, options := range map[string]compiler.Options{"memory": {Memory: 16 << 10}, "time": {TimeLimit: time.Nanosecond}} {
 		t.Run(name, func(t *testing.T) {
 			width := 0.0
-			forSeeds(t, 30, func(t *testing.T, rng *rand.Rand) {
+			forSeeds(t, 20, func(t *testing.T, rng *rand.Rand) {
 				tr, top := tangle(rng)
 				tr.text += fmt.Sprintf("sequence S { initiator = 0.1 / yr\nif %s { end as Lost } else { end as Kept } }", top.text)
 				p := compile(t, tr.text, options)
