@@ -125,7 +125,7 @@ func wordLength(text string) int {
 
 // freeText reads what follows the current token, up to a semicolon outside quotes.
 func (s *scanner) freeText() string {
-	start, inQuotes := s.at, false
+	start, inQuotes, braced := s.at, false, false
 	for i := start; i < len(s.src.Text); i++ {
 		switch c := s.src.Text[i]; {
 		case c == '"':
@@ -134,7 +134,9 @@ func (s *scanner) freeText() string {
 			s.at = i + 1
 			s.next()
 			return s.src.Text[start:i]
-		case c == '}' && !inQuotes && !strings.Contains(s.src.Text[start:i], "{"):
+		case c == '{':
+			braced = true
+		case c == '}' && !inQuotes && !braced: // the end of the block
 			i = len(s.src.Text)
 		}
 	}

@@ -242,7 +242,10 @@ func (r *reader) lookUp(space namespace, e *element, from *container) *definitio
 func (r *reader) require(space namespace, e *element, attr string) *definition {
 	d := r.table(space)[e.Attr(attr)]
 	if d == nil {
-		r.diags.Errorf(e.AttrSpan(attr), "unknown %s %q", space, e.Attr(attr)).Hint = lang.Suggest(e.Attr(attr), slices.Collect(maps.Keys(r.table(space))))
+		report := r.diags.Errorf(e.AttrSpan(attr), "unknown %s %q", space, e.Attr(attr))
+		if r.suggestions++; r.suggestions <= maxSuggestions {
+			report.Hint = lang.Suggest(e.Attr(attr), slices.Collect(maps.Keys(r.table(space))))
+		}
 	}
 	return d
 }

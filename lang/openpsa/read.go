@@ -28,12 +28,15 @@ const (
 	membersAttribute   = "psac-members"
 )
 
-const maxIncludes = 1000
+const (
+	maxIncludes    = 1000
+	maxSuggestions = 20 // each is a search through all names
+)
 
 type reader struct {
-	diags    lang.Diagnostics
-	open     Opener
-	includes int
+	diags                 lang.Diagnostics
+	open                  Opener
+	includes, suggestions int
 
 	// definitions is everything defined, in order. The tables find them by name.
 	definitions []*definition

@@ -9,7 +9,7 @@ import (
 	"github.com/psa-lang/psac/lang/internal/build"
 )
 
-// MaxEntries is the most probabilities that one table may expand to.
+// MaxEntries is the most probabilities, or states in keys, that one table may expand to.
 const MaxEntries = 1 << 22
 
 // Node is a discrete variable and its table.
@@ -44,7 +44,7 @@ func (n *Node) Combinations() (int, bool) {
 			return 0, false
 		}
 	}
-	return count, count <= MaxEntries/max(1, len(n.States))
+	return count, count <= MaxEntries/max(1, len(n.States), len(n.Parents))
 }
 
 // Keys yields the number of each row of the full table and its parents' states,
