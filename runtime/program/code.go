@@ -14,10 +14,11 @@ const None Slot = -1
 
 // Instr computes one value from earlier ones.
 type Instr struct {
-	Op    Op      `json:"op"`
-	Args  []Slot  `json:"args,omitempty"`
-	Value float64 `json:"value,omitempty"` // of Const
-	Key   string  `json:"key,omitempty"`   // of Draw
+	Op    Op        `json:"op"`
+	Args  []Slot    `json:"args,omitempty"`
+	Value float64   `json:"value,omitempty"` // of Const
+	Key   string    `json:"key,omitempty"`   // of Draw
+	Data  []float64 `json:"data,omitempty"`
 }
 
 // Op is an operation on numbers. Truth is 1 and falsehood 0.
@@ -64,28 +65,60 @@ const (
 	GammaQuantile // of probability and shape
 	BetaQuantile  // of probability, alpha and beta
 	PeriodicTest  // see periodicTest for its arguments
+	// The runtime fills these three. Key names the hazard, the variable or the target.
+	Intensity // 0 unless the hazard is acting
+	StateOf   // the position of a context variable's state
+	ResultOf  // the target's probability if Value is 0, and its frequency per second if 1
+	// An array is a number that stands for it. A loop's first argument is its Counter,
+	// and its last is its body, which is computed for each value of the counter.
+	Counter
+	Data      // the array in the instruction
+	Pack      // an array of the arguments
+	Element   // of an array and a position
+	Tabulate  // counter, count, body: an array
+	Total     // counter, positions, body; Value is the Op that combines: Add, Min or Max
+	Positions // count: the array 0, 1, …
+	Near      // arrays x and y, a point's x and y, a radius: the positions within it
+	Integral  // counter, from, to, body
+	Crossing  // counter, from, to, body: the last value at which the body is true
 	opCount
 )
 
-// Arity returns the number of arguments that the operation takes.
+// Arity returns the number of arguments that the operation takes, or -1 for any.
 func (op Op) Arity() int {
-	switch {
-	case op == Const, op == Draw:
+	switch op {
+	case Const, Draw, Intensity, StateOf, ResultOf, Counter, Data:
 		return 0
-	case op == Select, op == BetaQuantile:
-		return 3
-	case op == PeriodicTest:
-		return periodicTestArity
-	case op == Uncertain, op == GammaQuantile, Add <= op && op <= Equal:
+	case Uncertain, GammaQuantile, Element, Add, Sub, Mul, Div, Pow, Mod, Min, Max, Less, LessEqual, Equal:
 		return 2
+	case Select, BetaQuantile, Tabulate, Total:
+		return 3
+	case Integral, Crossing:
+		return 4
+	case Near:
+		return 5
+	case PeriodicTest:
+		return periodicTestArity
+	case Pack:
+		return -1
+	default:
+		return 1
 	}
-	return 1
 }
 
-// Point returns the instruction's value in a point run, given those before it.
+// IsLoop reports whether the operation runs a body.
+func (op Op) IsLoop() bool { return op == Tabulate || op == Total || op == Integral || op == Crossing }
+
+// Point returns the instruction's value in a point run, given those before it. It is
+// NaN for loops and arrays, which need the runtime.
 func (in Instr) Point(values []float64) float64 {
-	if in.Op == Const {
+	switch {
+	case in.Op == Const:
 		return in.Value
+	case in.Op == Intensity, in.Op == StateOf:
+		return 0
+	case in.Op > StateOf:
+		return math.NaN()
 	}
 	var args [periodicTestArity]float64
 	for i, slot := range in.Args {

@@ -15,6 +15,8 @@ const (
 	EventInput     InputKind = "event"
 	HouseInput     InputKind = "house"
 	InitiatorInput InputKind = "initiator"
+	// VariableInput holds the position of the state that a variable is forced into, or -1.
+	VariableInput InputKind = "variable"
 )
 
 // Input is a named value that a query may override.
@@ -26,6 +28,7 @@ type Input struct {
 	Complement Slot      `json:"complement"`
 	Dimension  Dimension `json:"dimension,omitzero"`
 	Unit       Unit      `json:"unit,omitzero"`
+	States     []State   `json:"states,omitempty"`
 }
 
 // ValueError reports a value that a query gives and an input cannot take.
@@ -39,8 +42,21 @@ func (in Input) Accepts(q Quantity) error {
 	return nil
 }
 
+// Encode returns what the input's slot holds for a value that it accepts.
+func (in Input) Encode(q Quantity) float64 {
+	if state, err := FindState(in.Name, in.States, q); in.Kind == VariableInput && err == nil {
+		return float64(state)
+	}
+	return q.Value
+}
+
 func (in Input) objection(q Quantity) error {
 	switch {
+	case in.Kind == VariableInput:
+		_, err := FindState(in.Name, in.States, q)
+		return err
+	case q.TextOnly:
+		return fmt.Errorf("%s cannot be set to %q, which is not a number, true or false", in.Name, q.Text)
 	case in.Kind == HouseInput && !q.Boolean:
 		return fmt.Errorf("%s is a house: give true or false", in.Name)
 	case q.Boolean && in.Kind != HouseInput && in.Kind != EventInput:
@@ -90,8 +106,8 @@ func (e *UnknownNameError) Error() string {
 
 // Override gives a value to the inputs that Name selects; see [Matches].
 type Override struct {
-	Name  string
-	Value Quantity
+	Name  string   `json:"name"`
+	Value Quantity `json:"value"`
 }
 
 // Inputs returns the inputs that the override selects, if all accept its value.
@@ -132,6 +148,8 @@ type Check struct {
 	Unit    Unit   `json:"unit,omitzero"`
 	// Fixed marks a value that the compiler built into the program's structure.
 	Fixed bool `json:"fixed,omitempty"`
+	// Strict makes a sample that fails it an error, and not only a count.
+	Strict bool `json:"strict,omitempty"`
 }
 
 // Allows reports whether a value passes the check.

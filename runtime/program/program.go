@@ -16,11 +16,21 @@ type Program struct {
 	Events  []Event  `json:"events"`
 	Modules []Module `json:"modules"`
 	Targets []Target `json:"targets"`
+
+	Hazards      []Hazard      `json:"hazards,omitempty"`
+	Capacities   []Capacity    `json:"capacities,omitempty"`
+	Correlations []Correlation `json:"correlations,omitempty"`
+	Context      *Context      `json:"context,omitempty"`
+	Network      *Network      `json:"network,omitempty"`
+	Scenarios    []Scenario    `json:"scenarios,omitempty"`
+	// Texts holds the words that values can stand for, by their number.
+	Texts []string `json:"texts,omitempty"`
 	// Notes says what every report on the program must say.
 	Notes []string `json:"notes,omitempty"`
 }
 
-// Event is a Boolean variable of the logic, independent of all others.
+// Event is a Boolean variable of the logic. Given the context, the hazards'
+// intensities and the common factors of correlated capacities, all are independent.
 type Event struct {
 	Name  string `json:"name,omitempty"`
 	Label string `json:"label,omitempty"`
@@ -31,7 +41,25 @@ type Event struct {
 	House bool `json:"house,omitempty"`
 	// Folded marks an event at probability 0 or 1 that was replaced by a constant.
 	Folded bool `json:"folded,omitempty"`
+	// Role is empty for an event that the model declares.
+	Role Role `json:"role,omitempty"`
+	// Of names the conditional event or the variable that this one is a piece of.
+	Of        string     `json:"of,omitempty"`
+	Fragility *Fragility `json:"fragility,omitempty"`
 }
+
+// Role says why the compiler made an event.
+type Role string
+
+// The roles.
+const (
+	// CaseRole is a conditional event under one of its conditions.
+	CaseRole Role = "case"
+	// ChoiceRole is one of the coin tosses that pick a variable's state.
+	ChoiceRole Role = "choice"
+	// StateRole is true in the contexts where a variable has one state.
+	StateRole Role = "state"
+)
 
 // Edge points at a node of a module: twice its index, plus one to negate it.
 type Edge uint32
@@ -77,10 +105,14 @@ type TargetKind string
 
 // The kinds of target.
 const (
-	GateTarget     TargetKind = "gate"
-	EventTarget    TargetKind = "event"
-	SequenceTarget TargetKind = "sequence" // one path of a sequence
-	OutcomeTarget  TargetKind = "outcome"
+	GateTarget        TargetKind = "gate"
+	EventTarget       TargetKind = "event"
+	SequenceTarget    TargetKind = "sequence" // one path of a sequence
+	OutcomeTarget     TargetKind = "outcome"
+	VariableTarget    TargetKind = "variable" // one term for each state
+	HazardTarget      TargetKind = "hazard"   // the same for levels; no terms for a curve
+	MetricTarget      TargetKind = "metric"
+	RequirementTarget TargetKind = "requirement"
 )
 
 // Target is something to report: the weighted sum of its terms.
@@ -94,6 +126,10 @@ type Target struct {
 	// Events lists those in its logic, even the ones that turn out not to matter.
 	// It is left empty when there are too many targets to list them for.
 	Events []int `json:"events,omitempty"`
+	// Hidden marks a target that is there only for a metric to read.
+	Hidden bool    `json:"hidden,omitempty"`
+	States []State `json:"states,omitempty"`
+	Metric *Metric `json:"metric,omitempty"`
 }
 
 // Term is one way for a target to come about.
@@ -105,7 +141,11 @@ type Term struct {
 	Frequency Slot `json:"frequency"`
 	// Weight is the product of the chances and time fractions on the way.
 	Weight Slot `json:"weight"`
-	Root   Root `json:"root"`
+	// Hazard names the curve that the term is integrated over, if any.
+	Hazard string `json:"hazard,omitempty"`
+	// Root has Module -1 when only the network can give the term.
+	Root     Root      `json:"root"`
+	Marginal *Marginal `json:"marginal,omitempty"`
 	// Upper is set when the exact diagram did not fit. Root then implies the
 	// true function, which implies Upper.
 	Upper *Root `json:"upper,omitempty"`

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -16,13 +17,28 @@ const Gravity = 9.80665
 // Dimension holds the exponents of second, metre, kilogram and kelvin.
 type Dimension [4]int8
 
-// Quantity is a value that a user gives: a number in SI units, or a truth.
+// Quantity is a value that a user gives: a number in SI units, a truth, or the name
+// of a state.
 type Quantity struct {
-	Value     float64
-	Dimension Dimension
-	Boolean   bool
+	Value     float64   `json:"value"`
+	Dimension Dimension `json:"dimension,omitzero"`
+	Boolean   bool      `json:"boolean,omitempty"`
 	// Unit is how the user wrote it. It affects only how it is shown.
-	Unit Unit
+	Unit Unit `json:"unit,omitzero"`
+	// Text is the value as written. With TextOnly it is no number or truth at all.
+	Text     string `json:"text,omitempty"`
+	TextOnly bool   `json:"text_only,omitempty"`
+}
+
+// String writes the value for a person.
+func (q Quantity) String() string {
+	switch {
+	case q.Text != "":
+		return q.Text
+	case q.Boolean:
+		return strconv.FormatBool(q.Value != 0)
+	}
+	return cmp.Or(q.Unit, q.Dimension.Unit()).Format(q.Value)
 }
 
 // Unit is how to show a value: divided by Scale and followed by Name.

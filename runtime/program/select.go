@@ -13,7 +13,7 @@ func SelectTargets(targets []Target, names []string, all bool) ([]int, error) {
 	taken := make([]bool, len(targets))
 	take := func(wanted func(*Target) bool) (found bool) {
 		for i := range targets {
-			if wanted(&targets[i]) {
+			if !targets[i].Hidden && wanted(&targets[i]) {
 				if found = true; !taken[i] {
 					taken[i], selected = true, append(selected, i)
 				}
@@ -24,7 +24,9 @@ func SelectTargets(targets []Target, names []string, all bool) ([]int, error) {
 	for _, name := range names {
 		prefix := strings.ReplaceAll(name, "`", "") + "."
 		if !take(func(t *Target) bool { return Matches(name, t.Name) }) &&
-			!take(func(t *Target) bool { return t.Kind != EventTarget && strings.HasPrefix(t.Name, prefix) }) {
+			!take(func(t *Target) bool {
+				return t.Kind != EventTarget && t.Kind != VariableTarget && strings.HasPrefix(t.Name, prefix)
+			}) {
 			return nil, unknownTarget(targets, name)
 		}
 	}
@@ -32,7 +34,7 @@ func SelectTargets(targets []Target, names []string, all bool) ([]int, error) {
 		take(func(t *Target) bool { return t.Default })
 	}
 	if all {
-		take(func(*Target) bool { return true })
+		take(func(t *Target) bool { return t.Kind != HazardTarget || t.States != nil })
 	}
 	return selected, nil
 }

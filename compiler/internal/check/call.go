@@ -1,6 +1,7 @@
 package check
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -14,7 +15,8 @@ type formal struct {
 }
 
 // builtin is a function of the language. Its signature lists its parameters, with
-// ? after an optional one; "…" takes any number and spreads lists.
+// ? after an optional one; "…" takes any number and spreads lists; a final * takes
+// named arguments of the caller's choosing.
 type builtin struct {
 	name, signature string
 	apply           func(*call) value
@@ -23,15 +25,15 @@ type builtin struct {
 func (b *builtin) formals() []formal {
 	var formals []formal
 	for word := range strings.FieldsSeq(b.signature) {
-		name, optional := strings.CutSuffix(word, "?")
-		formals = append(formals, formal{name, optional})
+		if name, optional := strings.CutSuffix(word, "?"); word != "*" && word != "…" {
+			formals = append(formals, formal{name, optional})
+		}
 	}
 	return formals
 }
 
-// builtins is a function because the table's entries call back into the evaluator.
 func builtins() [][]builtin {
-	return [][]builtin{logicBuiltins, mathBuiltins, reliabilityBuiltins, distributionBuiltins, ccfBuiltins}
+	return [][]builtin{logicBuiltins, mathBuiltins, reliabilityBuiltins, distributionBuiltins, ccfBuiltins, networkBuiltins, resultBuiltins, listBuiltins, tableBuiltins}
 }
 
 func lookupBuiltin(name string) *builtin {
@@ -63,6 +65,7 @@ type call struct {
 	name   string
 	named  map[string]located
 	rest   []located // of a function that takes any number
+	extras []string  // the names of arguments that the caller chose
 	failed bool
 }
 
@@ -77,12 +80,15 @@ func (c *checker) evalArgs(at env, e *lang.Call) []located {
 func (c *checker) evalCall(at env, e *lang.Call) value {
 	name, isName := e.Callee.(*lang.Name)
 	// A param called beta or min does not hide the function: it cannot be called.
-	if isName && lookupBuiltin(name.Text) != nil {
+	if isName && lookupBuiltin(name.Text) != nil && !at.scope.declaresFunction(name.Text) {
 		return c.callBuiltin(at, e, lookupBuiltin(name.Text))
 	}
 	if isName && at.scope.find(name.Text) == nil {
 		c.errorf(at, name.Span, "unknown function %q", name.Text).Hint = c.suggest(at.scope, name.Text, BuiltinNames()...)
 	} else if callee := c.eval(at, e.Callee); callee != nil {
+		if f, ok := callee.(*function); ok {
+			return c.callFunction(at, e, f)
+		}
 		d := c.mismatch(at, e.Callee, callee, "a function")
 		if _, ok := callee.(*template); ok {
 			d.Hint = "a component is used by declaring a part"
@@ -93,38 +99,70 @@ func (c *checker) evalCall(at env, e *lang.Call) value {
 }
 
 func (c *checker) callBuiltin(at env, e *lang.Call, b *builtin) value {
-	k := &call{checker: c, at: at, expr: e, name: b.name}
+	k := &call{checker: c, at: at, expr: e, name: b.name, named: map[string]located{}}
+	if result, handled := k.overGenerator(); handled {
+		return result
+	}
+	if !k.takeArguments(b) {
+		return nil
+	}
+	var names []string
+	args := k.rest
+	for _, f := range b.formals() {
+		if arg, ok := k.named[f.name]; ok {
+			names, args = append(names, f.name), append(args, arg)
+		}
+	}
+	apply := func(args []located) value {
+		one := *k
+		one.rest, one.named = args[:len(k.rest)], maps.Clone(k.named)
+		for i, name := range names {
+			one.named[name] = args[len(k.rest)+i]
+		}
+		if result := b.apply(&one); !one.failed && !c.halted {
+			return result
+		}
+		return nil
+	}
+	var result value
+	if b.name == "conditional" {
+		result = apply(args)
+	} else {
+		result = c.lift(at, e, args, apply)
+	}
+	return c.withFlat(result, func() lang.Expr { return k.flatCall(b) })
+}
+
+func (k *call) takeArguments(b *builtin) bool {
+	e := k.expr
 	if b.signature == "…" {
 		for _, arg := range e.Args {
 			if arg.Key != nil {
-				c.errorf(at, arg.Key.Extent(), "%s takes no named arguments", b.name)
-				return nil
+				k.errorf(k.at, arg.Key.Extent(), "%s takes no named arguments", b.name)
+				return false
 			}
 		}
-		k.rest = c.spread(at, c.evalArgs(at, e))
-	} else {
-		formals := b.formals()
-		args, ok := c.bind(at, e, b.name, formals)
-		if !ok {
-			c.evalArgs(at, e)
-			return nil
-		}
-		k.named = map[string]located{}
-		for i, arg := range args {
-			if arg != nil {
-				k.named[formals[i].name] = c.locate(at, arg)
-			}
+		k.rest = slices.Clip(k.spread(k.at, k.evalArgs(k.at, e)))
+		return true
+	}
+	formals := b.formals()
+	for _, arg := range e.Args {
+		key, ok := arg.Key.(*lang.Name)
+		if ok && strings.HasSuffix(b.signature, "*") && !slices.ContainsFunc(formals, func(f formal) bool { return f.name == key.Text }) {
+			formals, k.extras = append(formals, formal{key.Text, true}), append(k.extras, key.Text)
 		}
 	}
-	return k.run(b)
-}
-
-func (k *call) run(b *builtin) value {
-	result := b.apply(k)
-	if k.failed || k.halted {
-		return nil
+	args, ok := k.bind(k.at, e, b.name, formals)
+	if !ok {
+		k.evalArgs(k.at, e)
+		return false
 	}
-	return k.withFlat(result, func() lang.Expr { return k.flatCall(b) })
+	for i, arg := range args {
+		if arg != nil {
+			k.named[formals[i].name] = k.locate(k.at, arg)
+		}
+	}
+	return true
 }
 
 // bind matches the arguments of a call to parameters. Those left out are nil.

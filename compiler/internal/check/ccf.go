@@ -90,6 +90,11 @@ func (c *checker) ccfMembers(e *entity, field located) ([]*model.Event, bool) {
 			ok = false
 			continue
 		}
+		if event.Fragility != nil || c.Values.Has(event.P, model.RunsLater) {
+			c.errorf(at, v.expr.Extent(), "%s depends on a hazard or on other events, and cannot be in a common-cause group", event.Name).
+				Hint = "tie fragilities together with a correlation"
+			return nil, false
+		}
 		if group, taken := c.groups[event]; taken {
 			c.errorf(at, v.expr.Extent(), "%s is already a member of %s", event.Name, group).Hint = "an event belongs to one common-cause group"
 			ok = false

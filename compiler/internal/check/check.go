@@ -15,6 +15,7 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/load"
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/compiler/internal/sheet"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -57,13 +58,20 @@ type checker struct {
 	checked      map[program.Check]bool
 	draws        map[string]int
 
-	truths      *model.Truths
-	comparisons map[program.Slot]logic.Ref
-	inNumbers   map[int]bool // houses that some number depends on
-	switched    []switchedHouse
-	sequences   []*sequence
-	groups      map[*model.Event]string // the common-cause group of each member
-	alignment   *entity
+	truths       *model.Truths
+	comparisons  map[program.Slot]logic.Ref
+	inNumbers    map[int]bool // houses that some number depends on
+	switched     []switchedHouse
+	sequences    []*sequence
+	groups       map[*model.Event]string // the common-cause group of each member
+	alignment    *entity
+	extraTargets []*model.Target // those that no declaration names
+	correlated   []lang.Span     // where each correlation is declared
+	textCodes    map[string]int
+	lastWhere    lang.Expr // flattened, of the iteration just begun
+	reads        []read
+	calling      []*function
+	sheets       map[string]*sheet.Sheet
 }
 
 // Check builds the model of a package. The model is usable only if the
@@ -77,6 +85,7 @@ func Check(ctx context.Context, root *load.Package, options Options) (*model.Mod
 	c.checkUnusedComponents()
 	c.collectTargets()
 	c.checkSwitchedHouses()
+	c.checkCorrelations()
 	if !options.Quiet && !c.diags.HasErrors() {
 		c.warnUnused(top)
 	}
@@ -93,19 +102,17 @@ func Check(ctx context.Context, root *load.Package, options Options) (*model.Mod
 func Constant(e lang.Expr) (program.Quantity, lang.Diagnostics) {
 	c := newChecker(context.Background(), Options{})
 	at := env{scope: &scope{}, guard: program.None}
-	switch v := c.eval(at, e).(type) {
-	case nil:
-	case condition:
-		return program.Quantity{Value: c.Values.Point(c.truths.Slot(v.ref)), Boolean: true}, c.diags
-	case number:
-		if !c.Values.Has(v.slot, model.Random|model.RunsLater) {
-			return program.Quantity{Value: c.Values.Point(v.slot), Dimension: v.dim, Unit: v.unit}, c.diags
-		}
-		c.errorf(at, e.Extent(), "expected a plain value, not a distribution")
-	default:
-		c.mismatch(at, e, v, "a number, true or false")
-	}
-	return program.Quantity{}, c.diags
+	q, _ := c.quantityOf(at, c.locate(at, e))
+	return q, c.diags
+}
+
+// Finding evaluates what was observed of something: a value, or a list of
+// value: likelihood pairs.
+func Finding(name string, e lang.Expr) (program.Observation, lang.Diagnostics) {
+	c := newChecker(context.Background(), Options{})
+	at := env{scope: &scope{}, guard: program.None}
+	o, _ := c.observation(at, name, c.locate(at, e))
+	return o, c.diags
 }
 
 func newChecker(ctx context.Context, options Options) *checker {
@@ -114,6 +121,7 @@ func newChecker(ctx context.Context, options Options) *checker {
 		packages: map[*load.Package]*scope{}, prefixes: map[string]bool{}, reported: map[complaint]bool{},
 		used: map[*lang.Name]bool{}, instantiated: map[*lang.Decl]bool{}, checked: map[program.Check]bool{},
 		draws: map[string]int{}, comparisons: map[program.Slot]logic.Ref{}, inNumbers: map[int]bool{},
+		textCodes: map[string]int{}, sheets: map[string]*sheet.Sheet{},
 		groups: map[*model.Event]string{},
 	}
 	c.truths = c.NewTruths(func(id int) program.Slot {

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -16,35 +17,49 @@ func (c *checker) evalIf(at env, e *lang.If) value {
 	if !ok || then.value == nil || otherwise.value == nil {
 		return nil
 	}
+	return c.withFlat(c.choose(at, e.Cond, cond.ref, then, otherwise), func() lang.Expr {
+		return &lang.If{Span: e.Span, Cond: cond.flat, Then: flatOf(then.value), Else: flatOf(otherwise.value)}
+	})
+}
+
+// choose returns one value where a condition holds, and another elsewhere.
+func (c *checker) choose(at env, test lang.Expr, cond logic.Ref, then, otherwise located) value {
 	if a, isLogic := then.value.(condition); isLogic {
-		b, ok := c.asCondition(at, otherwise)
-		if !ok {
-			return nil
+		if b, ok := c.asCondition(at, otherwise); ok {
+			return condition{ref: c.Logic.If(cond, a.ref, b.ref)}
 		}
-		return condition{ref: c.Logic.If(cond.ref, a.ref, b.ref), flat: c.flatIf(e, cond.flat, a.flat, b.flat)}
-	}
-	if c.truth(cond.ref) == program.None {
-		c.errorf(at, e.Cond.Extent(), "a value that depends on events is not supported")
 		return nil
 	}
-	if _, isNumber := then.value.(number); isNumber {
-		both, ok := c.alike(at, then, otherwise)
-		if !ok {
-			return nil
+	truth := c.truth(cond)
+	_, thenVaries := then.value.(cases)
+	if _, otherwiseVaries := otherwise.value.(cases); truth == program.None || thenVaries || otherwiseVaries {
+		return c.branchCases(cond, then.value, otherwise.value)
+	}
+	switch then.value.(type) {
+	case number:
+		if both, ok := c.alike(at, then, otherwise); ok {
+			n := both[0].like(c.Values.Apply(program.Select, truth, both[0].slot, both[1].slot))
+			n.zero = both[0].zero && both[1].zero
+			return n
 		}
-		n := both[0]
-		n.slot, n.zero = c.Values.Apply(program.Select, truth, n.slot, both[1].slot), n.zero && both[1].zero
-		n.flat = c.flatIf(e, cond.flat, n.flat, both[1].flat)
-		return n
+	case text, word:
+		a, _ := c.asWord(at, then)
+		if b, ok := c.asWord(at, otherwise); ok {
+			return word{slot: c.Values.Apply(program.Select, truth, a.slot, b.slot), options: union(a.options, b.options)}
+		}
+	case *fragility:
+		return c.branchCases(cond, then.value, otherwise.value)
+	default:
+		if l, ok := then.value.(list); ok && l.keys != nil && at.owner != nil && at.owner.decl != nil && at.owner.decl.Kind == lang.VariableDecl {
+			return c.branchCases(cond, then.value, otherwise.value)
+		}
+		if taken, ok := c.fixed(at, test, number{slot: truth}, "the condition "+lang.ExprString(test)); ok && taken != 0 {
+			return then.value
+		} else if ok {
+			return otherwise.value
+		}
 	}
-	taken, ok := c.fixed(at, e.Cond, number{slot: truth}, "the condition "+lang.ExprString(e.Cond))
-	switch {
-	case !ok:
-		return nil
-	case taken != 0:
-		return then.value
-	}
-	return otherwise.value
+	return nil
 }
 
 // guarded narrows an environment to one branch, so that a range is not enforced

@@ -2,7 +2,6 @@ package check
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
@@ -46,10 +45,24 @@ func (c *checker) define(e *entity) value {
 		return c.defineSequence(e)
 	case lang.AlignmentDecl:
 		return c.defineAlignment(e)
+	case lang.VariableDecl:
+		return c.defineVariable(e, c.locate(e.env(), d.Value))
+	case lang.HazardDecl:
+		return c.defineHazard(e)
+	case lang.FragilityDecl:
+		return c.defineFragility(e)
+	case lang.CorrelationDecl:
+		return c.defineCorrelation(e)
+	case lang.MetricDecl:
+		return c.defineMetric(e)
+	case lang.RequirementDecl:
+		return c.defineRequirement(e)
+	case lang.ScenarioDecl:
+		return c.defineScenario(e)
+	case lang.FunctionDecl:
+		return &function{e}
 	case lang.PhaseDecl:
 		c.errorf(e.env(), d.Name.Span, "a phase belongs inside an alignment")
-	default:
-		c.errorf(e.env(), d.Name.Span, "%s declarations are not supported", d.Kind)
 	}
 	return nil
 }
@@ -64,7 +77,11 @@ func (c *checker) defineImport(e *entity) value {
 }
 
 func (c *checker) defineArray(e *entity) value {
-	size, ok := c.wholeNumber(e.env(), c.locate(e.env(), e.decl.Size), "the size of "+e.name)
+	sizing := c.locate(e.env(), e.decl.Size)
+	if t, isTable := sizing.value.(*table); isTable && t.sheet != nil && e.decl.Kind == lang.PartDecl {
+		return c.definePartsFrom(e, t)
+	}
+	size, ok := c.wholeNumber(e.env(), sizing, "the size of "+e.name)
 	if !ok {
 		return nil
 	}
@@ -97,11 +114,11 @@ func (c *checker) definition(e *entity) located {
 }
 
 // input makes a value overridable, and applies the overrides given now.
-func (c *checker) input(e *entity, kind program.InputKind, n number) program.Input {
-	in := program.Input{Name: e.name, Kind: kind, Complement: program.None, Dimension: n.dim, Unit: n.display()}
+func (c *checker) input(e *entity, kind program.InputKind, n number, states ...program.State) program.Input {
+	in := program.Input{Name: e.name, Kind: kind, Complement: program.None, Dimension: n.dim, Unit: n.display(), States: states}
 	for _, override := range c.Set {
 		if program.Matches(override.Name, e.name) && in.Accepts(override.Value) == nil {
-			n.slot = c.Values.Const(override.Value.Value)
+			n.slot = c.Values.Const(in.Encode(override.Value))
 		}
 	}
 	in.Slot = c.Values.Input(n.slot)
@@ -124,12 +141,19 @@ func (c *checker) defineParam(e *entity) value {
 	switch n := v.value.(type) {
 	case number:
 		in := c.input(e, program.ParamInput, n)
-		if !c.Values.IsConst(n.slot) && !c.require(e.env(), v.expr, number{slot: in.Slot}, e.name, finite) {
+		if !c.Values.IsConst(n.slot) && !c.Values.Has(n.slot, model.OnHazard) && !c.require(e.env(), v.expr, number{slot: in.Slot}, e.name, finite) {
 			return nil
 		}
 		e.defined = n.flat
-		return number{slot: in.Slot, dim: n.dim, unit: n.unit, flat: c.flatName(e)}
-	case list, text:
+		return number{slot: in.Slot, dim: n.dim, unit: n.unit, name: e.name, flat: c.flatName(e)}
+	case *table:
+		named := *n
+		e.defined, named.flat = n.flat, c.flatName(e)
+		return &named
+	case list, text, word, record:
+		return n
+	case cases:
+		n.entity = nil
 		return n
 	case condition:
 		c.mismatch(e.env(), v.expr, n, "a value").Hint = "a switch is declared as a house, and logic as a gate"
@@ -137,37 +161,6 @@ func (c *checker) defineParam(e *entity) value {
 		c.mismatch(e.env(), v.expr, n, "a value")
 	}
 	return nil
-}
-
-// isUnknown reports whether an event is declared with no probability, and not given one now.
-func (c *checker) isUnknown(e *entity) (declared, still bool) {
-	name, ok := e.decl.Value.(*lang.Name)
-	declared = ok && name.Text == lang.Unknown && e.scope.find(lang.Unknown) == nil
-	return declared, declared && !slices.ContainsFunc(c.Set, func(o program.Override) bool { return program.Matches(o.Name, e.name) })
-}
-
-func (c *checker) defineEvent(e *entity) value {
-	declaredUnknown, unknown := c.isUnknown(e)
-	v := located{number{slot: c.Values.Const(0.5), flat: e.decl.Value}, e.decl.Value} // no result will use it
-	if !declaredUnknown {
-		v = c.definition(e)
-	}
-	if _, isLogic := v.value.(condition); isLogic {
-		c.mismatch(e.env(), v.expr, v.value, "a probability").Hint = "logic is declared as a gate, and a switch as a house"
-		return nil
-	}
-	n, ok := c.asQuantity(e.env(), v, plain, "a probability")
-	if !ok {
-		return nil
-	}
-	in := c.input(e, program.EventInput, n)
-	if !c.Values.IsConst(n.slot) || !probability.allows(c.Values.Point(in.Slot)) {
-		c.require(e.env(), v.expr, number{slot: in.Slot}, "the probability of "+e.name, probability)
-	}
-	e.defined = n.flat
-	event, ref := c.AddEvent(program.Event{Name: e.name, Label: e.decl.Label, P: in.Slot, Q: in.Complement}, e.ident.Span)
-	event.Unknown = unknown
-	return condition{ref, e, c.flatName(e)}
 }
 
 func (c *checker) defineHouse(e *entity) value {

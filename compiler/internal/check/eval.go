@@ -2,6 +2,7 @@ package check
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
@@ -34,6 +35,8 @@ func (c *checker) eval(at env, e lang.Expr) value {
 		return c.evalIf(at, e)
 	case *lang.List:
 		return c.evalList(at, e)
+	case *lang.For:
+		return c.evalFor(at, e)
 	case *lang.String:
 		return text(e.Value)
 	case *lang.Bool:
@@ -130,6 +133,22 @@ func (c *checker) member(at env, e *lang.Member, of value) value {
 			}
 		}
 		return list{items: items}
+	case record:
+		if i := slices.Index(of.names, e.Name.Text); i >= 0 {
+			return of.values[i]
+		}
+		c.errorf(at, e.Name.Span, "%s has no field %q", subject(e.Of), e.Name.Text).Hint = suggestOrList(e.Name.Text, of.names)
+	case *table:
+		return c.member(at, e, c.rowsOf(at, e, of))
+	case pathName:
+		return of + "." + pathName(e.Name.Text)
+	case *sequence:
+		return c.sequenceMember(at, e, of)
+	case figure:
+		if of.level != nil && e.Name.Text == "level" {
+			return *of.level
+		}
+		c.errorf(at, e.Name.Span, "%s has no member %q", of.describe(), e.Name.Text)
 	case *template:
 		c.mismatch(at, e.Of, of, "a part").Hint = "make one first: part p = " + subject(e.Of) + "(…)"
 	default:
@@ -140,6 +159,9 @@ func (c *checker) member(at env, e *lang.Member, of value) value {
 
 func (c *checker) evalIndex(at env, e *lang.Index) value {
 	of, position := c.eval(at, e.Of), c.locate(at, e.At)
+	if t, isTable := of.(*table); isTable {
+		of = c.rowsOf(at, e, t)
+	}
 	l, ok := of.(list)
 	if !ok {
 		c.mismatch(at, e.Of, of, "an array or a list")
@@ -157,12 +179,17 @@ func (c *checker) evalIndex(at env, e *lang.Index) value {
 }
 
 func (c *checker) evalList(at env, e *lang.List) value {
-	var l list
+	l := list{written: e}
 	ok := true
 	for _, item := range e.Items {
 		if (item.Key == nil) != (e.Items[0].Key == nil) {
 			c.errorf(at, item.Value.Extent(), "either every item of a list has a key, or none has")
 			return nil
+		}
+		if each, isFor := item.Value.(*lang.For); isFor && item.Key == nil {
+			made, isList := c.evalFor(at, each).(list)
+			l.items, ok = append(l.items, made.items...), ok && isList
+			continue
 		}
 		if item.Key != nil {
 			key := c.eval(at, item.Key)

@@ -17,13 +17,6 @@ func (c *checker) flatName(e *entity) lang.Expr {
 	return &lang.Name{Span: e.ident.Span, Text: e.name}
 }
 
-func (c *checker) flatIf(e *lang.If, cond, then, otherwise lang.Expr) lang.Expr {
-	if !c.Flatten {
-		return nil
-	}
-	return &lang.If{Span: e.Span, Cond: cond, Then: then, Else: otherwise}
-}
-
 func (c *checker) withFlat(v value, build func() lang.Expr) value {
 	if !c.Flatten {
 		return v
@@ -38,6 +31,20 @@ func (c *checker) withFlat(v value, build func() lang.Expr) value {
 	case ccfModel:
 		v.flat = build()
 		return v
+	case cases:
+		v.flat = build()
+		return v
+	case word:
+		v.flat = build()
+		return v
+	case figure:
+		v.flat = build()
+		return v
+	case list:
+		v.flat = build()
+		return v
+	case *table:
+		v.flat = build()
 	}
 	return v
 }
@@ -50,9 +57,29 @@ func flatOf(v value) lang.Expr {
 		return v.flat
 	case ccfModel:
 		return v.flat
+	case cases:
+		return v.flat
+	case word:
+		return v.flat
+	case figure:
+		return v.flat
+	case *table:
+		return v.flat
+	case span:
+		return &lang.Call{Callee: &lang.Name{Text: "range"}, Args: []lang.Item{{Value: v.from.flat}, {Value: v.to.flat}}}
+	case edge:
+		return &lang.Call{Callee: &lang.Name{Text: map[bool]string{false: "below", true: "up_to"}[v.inclusive]}, Args: []lang.Item{{Value: v.flat}}}
+	case pathName:
+		head, tail, _ := strings.Cut(string(v), ".")
+		return &lang.Member{Of: &lang.Name{Text: head}, Name: lang.Name{Text: tail}}
+	case record:
+		return v.flatten()
 	case text:
 		return &lang.String{Value: string(v)}
 	case list:
+		if v.flat != nil {
+			return v.flat
+		}
 		out := &lang.List{Items: make([]lang.Item, len(v.items))}
 		for i, item := range v.items {
 			if out.Items[i].Value = flatOf(item); v.keys != nil {
@@ -82,6 +109,9 @@ func (k *call) flatCall(b *builtin) lang.Expr {
 	for _, flat := range flats(k.rest) {
 		out.Args = append(out.Args, lang.Item{Value: flat})
 	}
+	for _, name := range k.extras {
+		out.Args = append(out.Args, lang.Item{Key: &lang.Name{Text: name}, Value: flatOf(k.named[name].value)})
+	}
 	for _, f := range b.formals() {
 		if arg, ok := k.named[f.name]; ok {
 			out.Args = append(out.Args, lang.Item{Key: &lang.Name{Text: f.name}, Value: flatOf(arg.value)})
@@ -107,8 +137,14 @@ func (c *checker) flatten() {
 			Label: e.decl.Label, Doc: e.decl.Doc, Value: e.defined, Uncertain: e.decl.Uncertain, Fields: e.fields,
 		}
 		switch v := e.value.(type) {
-		case *scope, *template, list, text:
+		case *scope, *template, *function, list, text, record:
 			return
+		case word, cases:
+			if e.decl.Kind == lang.ParamDecl {
+				return
+			}
+		case *scenario:
+			d.Observed, d.Route.Sets = v.observed, v.sets
 		case *sequence:
 			if !v.starts() {
 				return

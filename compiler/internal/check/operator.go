@@ -13,20 +13,20 @@ func (c *checker) evalOperation(at env, e *lang.Operation) value {
 	for i, operand := range e.Operands {
 		operands[i] = c.locate(at, operand)
 	}
-	return c.operate(at, e, operands)
+	c.checkStateNames(at, e, operands)
+	result := c.lift(at, e, operands, func(operands []located) value { return c.operate(at, e, operands) })
+	return c.withFlat(result, func() lang.Expr { return &lang.Operation{Span: e.Span, Op: e.Op, Operands: flats(operands)} })
 }
 
 func (c *checker) operate(at env, e *lang.Operation, operands []located) value {
-	var result value
 	switch e.Op {
 	case lang.And, lang.Or, lang.Xor, lang.Not:
-		result = c.connective(at, e.Op, operands)
+		return c.connective(at, e.Op, operands)
 	case lang.Plus, lang.Minus, lang.Times, lang.Divide, lang.Power:
-		result = c.arithmetic(at, e, operands)
+		return c.arithmetic(at, e, operands)
 	default:
-		result = c.comparison(at, e, operands[0], operands[1])
+		return c.comparison(at, e, operands[0], operands[1])
 	}
-	return c.withFlat(result, func() lang.Expr { return &lang.Operation{Span: e.Span, Op: e.Op, Operands: flats(operands)} })
 }
 
 // conditions requires operands to be logic, and warns of one that is repeated.
@@ -189,7 +189,7 @@ func (c *checker) comparison(at env, e *lang.Operation, left, right located) val
 	default:
 	}
 	truth := c.Values.Apply(op, a, b)
-	if !c.require(at, e, number{slot: truth}, "the comparison "+lang.ExprString(e), bounds{0, 1, "both sides must be numbers"}) {
+	if !c.Values.IsConst(truth) && !c.require(at, e, number{slot: truth}, "the comparison "+lang.ExprString(e), bounds{0, 1, "both sides must be numbers"}) {
 		return nil
 	}
 	if e.Op == lang.NotEqual {
@@ -206,11 +206,11 @@ func (c *checker) equality(at env, left, right located) (result value, handled b
 			return condition{ref: c.Logic.Xor(a.ref, b.ref).Not()}, true
 		}
 		return nil, true
-	case text:
-		if b, ok := right.value.(text); ok {
-			return condition{ref: constant(a == b)}, true
+	case text, word:
+		x, _ := c.asWord(at, left)
+		if y, ok := c.asWord(at, right); ok {
+			return condition{ref: c.switchOn(c.Values.Apply(program.Equal, x.slot, y.slot), left.expr.Extent())}, true
 		}
-		c.mismatch(at, right.expr, right.value, "a text")
 		return nil, true
 	}
 	return nil, false

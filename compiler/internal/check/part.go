@@ -2,6 +2,7 @@ package check
 
 import (
 	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime/program"
 )
 
 // template is a component as a value.
@@ -37,6 +38,7 @@ func (c *checker) definePart(e *entity) value {
 			return nil
 		}
 	}
+	call = c.withRow(e, call, t)
 	args, _ := c.bind(at, call, t.decl.Name.Text, formalsOf(t.decl))
 	c.referToParams(call, t.decl)
 	return c.instantiate(e, t, args)
@@ -80,6 +82,9 @@ func (c *checker) instantiate(e *entity, t *template, args []lang.Expr) *scope {
 func (c *checker) checkUnusedComponents() {
 	var try func(e *entity)
 	try = func(e *entity) {
+		if f, ok := e.value.(*function); ok && f.entity == e && !c.instantiated[e.decl] {
+			c.apply(env{&scope{dry: true}, e, program.None}, e.ident, f, make([]located, len(e.decl.Params)))
+		}
 		if t, ok := e.value.(*template); ok && t.entity == e && !c.instantiated[e.decl] {
 			trial := &entity{name: e.name, ident: e.ident, decl: e.decl, scope: &scope{dry: true, depth: e.scope.depth}}
 			s := c.instantiate(trial, t, make([]lang.Expr, len(e.decl.Params)))

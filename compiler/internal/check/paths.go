@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -42,8 +43,12 @@ type unfolder struct {
 }
 
 func (c *checker) unfold(start *sequence) []arrival {
+	if start.arrivals != nil {
+		return start.arrivals
+	}
 	u := &unfolder{checker: c, start: start, states: map[string]*houseState{}}
-	u.follow(walk{tree: start, when: logic.True, weight: c.Values.Const(1), houses: &houseState{}}, start.route)
+	u.follow(walk{tree: start, when: cmp.Or(start.trigger, logic.True), weight: c.Values.Const(1), houses: &houseState{}}, start.route)
+	start.arrivals = u.arrivals
 	return u.arrivals
 }
 
@@ -65,8 +70,12 @@ func (u *unfolder) follow(w walk, r *route) {
 			u.halt(u.start.env(), u.start.ident.Span, "%s has more than %d paths", u.start.name, maxPaths)
 		}
 	}
-	for _, b := range r.branches {
+	tosses := u.tosses(w, r)
+	for i, b := range r.branches {
 		next, when := w, b.when
+		if tosses != nil {
+			when, b.chance.slot = tosses[i], u.Values.Const(1)
+		}
 		if w.houses.rewriter != nil {
 			when = w.houses.rewriter.Rewrite(when)
 		}
@@ -145,7 +154,7 @@ func (c *checker) pathTargets(start *sequence) ([]*model.Target, []*outcome) {
 		if same := slices.IndexFunc(target.Terms, func(t model.Term) bool { return t.Weight == a.weight }); same >= 0 && a.weight == c.Values.Const(1) {
 			target.Terms[same].When = c.Logic.Or(target.Terms[same].When, a.when)
 		} else {
-			target.Terms = append(target.Terms, model.Term{Initiator: start.name, Path: name, Frequency: start.frequency, Weight: a.weight, When: a.when})
+			target.Terms = append(target.Terms, model.Term{Initiator: start.name, Path: name, Hazard: start.hazard, Frequency: start.frequency, Weight: a.weight, When: a.when})
 		}
 	}
 	return targets, outcomes

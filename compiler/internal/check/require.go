@@ -74,3 +74,14 @@ func (c *checker) wholeNumber(at env, v located, subject string) (int, bool) {
 	}
 	return int(x), ok
 }
+
+// settled reports an error if a value depends on something that is known too late for it.
+func (c *checker) settled(at env, e lang.Expr, slot program.Slot, traits model.Traits, what string) bool {
+	switch {
+	case c.Values.Has(slot, traits&model.OnResult):
+		c.errorf(at, e.Extent(), "%s cannot depend on a result", what).Hint = "probability(…) and frequency(…) are for metrics and requirements"
+	case c.Values.Has(slot, traits&model.OnHazard):
+		c.errorf(at, e.Extent(), "%s cannot depend on the intensity of a hazard", what)
+	}
+	return !c.Values.Has(slot, traits)
+}

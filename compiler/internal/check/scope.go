@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/load"
+	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -22,6 +23,9 @@ type scope struct {
 	part      *entity
 	component *lang.Decl
 	depth     int
+	// Of a function's body or a loop's: where it was entered from, and the call.
+	caller *scope
+	call   lang.Expr
 	// dry marks the trial expansion of a component that no part uses.
 	dry bool
 }
@@ -44,9 +48,17 @@ func (s *scope) title() string {
 // origins names the parts that instantiated a scope, innermost first.
 func (s *scope) origins() []lang.Note {
 	var notes []lang.Note
-	for ; s != nil && s.part != nil && len(notes) < 8; s = s.part.scope {
-		if s.component != nil && s.part.decl.Kind == lang.PartDecl {
+	for s != nil && len(notes) < 8 {
+		switch {
+		case s.call != nil:
+			notes = append(notes, lang.Note{Span: s.call.Extent(), Message: "in this call of " + lang.ExprString(s.call)})
+		case s.component != nil && s.part.decl.Kind == lang.PartDecl:
 			notes = append(notes, lang.Note{Span: s.part.decl.Name.Span, Message: fmt.Sprintf("in part %s, a %s", s.part.name, s.title())})
+		}
+		if s.part != nil {
+			s = s.part.scope
+		} else {
+			s = s.caller
 		}
 	}
 	return notes
@@ -64,9 +76,11 @@ type entity struct {
 	arg    lang.Expr
 	argEnv env
 
-	state progress
-	value value
-	used  bool
+	state  progress
+	value  value
+	used   bool
+	target *model.Target // of a variable, a hazard, a metric or a requirement
+	row    *tableRow     // that a part takes arguments from
 	// Its definition or entries, flattened.
 	defined lang.Expr
 	fields  []*lang.Field
@@ -186,7 +200,10 @@ func (c *checker) force(e *entity) value {
 		return nil
 	}
 	e.state, c.stack = underway, append(c.stack, e)
+	calling := c.calling
+	c.calling = nil // a declaration stands alone, whoever first needs it
 	v := c.define(e)
+	c.calling = calling
 	e.state, e.value, c.stack = finished, v, c.stack[:len(c.stack)-1]
 	return v
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -19,7 +20,12 @@ type sequence struct {
 	*entity
 	frequency program.Slot
 	route     *route
-	linked    bool // a goto leads here
+	hazard    string
+	arrivals  []arrival        // once unfolded
+	levels    bool             // a discrete hazard starts it
+	trigger   logic.Ref        // the event that starts it, or False
+	reached   map[string]value // its end and its outcome as variables
+	linked    bool             // a goto leads here
 }
 
 func (*outcome) describe() string  { return "an outcome" }
@@ -90,7 +96,7 @@ func (c *checker) defineSequence(e *entity) value {
 	if s.route = c.checkRoute(at, e.decl.Route, &ends); !ok || s.route == nil {
 		return nil
 	}
-	if !e.scope.dry {
+	if !e.scope.dry && s.trigger == logic.False {
 		c.sequences = append(c.sequences, s)
 	}
 	c.keepFields(e, fields)
@@ -102,9 +108,26 @@ func (c *checker) startSequence(s *sequence, initiator located) bool {
 		s.frequency = c.Events[c.Logic.Nodes[cond.ref.Index()].K].Frequency
 		return true
 	}
-	n, ok := c.asQuantity(s.env(), initiator, rate, "a frequency")
+	switch v := initiator.value.(type) {
+	case condition:
+		if s.trigger = v.ref; v.ref == logic.False {
+			c.errorf(s.env(), initiator.expr.Extent(), "this can never start the sequence")
+		}
+		return v.ref != logic.False
+	case cases:
+		if v.entity != nil && v.entity.decl.Kind == lang.HazardDecl {
+			s.levels = true
+			return true
+		}
+	case number:
+		if v.hazard != nil {
+			s.hazard = v.hazard.Name
+			return true
+		}
+	}
+	n, ok := c.asQuantity(s.env(), initiator, rate, "a frequency, a hazard or an event")
 	s.frequency = n.slot
-	return ok && c.require(s.env(), initiator.expr, n, "the frequency of "+s.name, nonNegative)
+	return ok && c.settled(s.env(), initiator.expr, n.slot, model.OnHazard|model.OnResult, "a frequency") && c.require(s.env(), initiator.expr, n, "the frequency of "+s.name, nonNegative)
 }
 
 func (c *checker) checkRoute(at env, r lang.Route, ends *int) *route {
@@ -193,7 +216,7 @@ func (c *checker) checkFork(at env, fork *lang.Fork, ends *int) []branch {
 		}
 		if b.Chance != nil {
 			out.chance, okChance = c.asQuantity(at, c.locate(at, b.Chance), plain, "a probability")
-			okChance = okChance && c.require(at, b.Chance, out.chance, "a chance in "+at.owner.name, probability)
+			okChance = okChance && c.settled(at, b.Chance, out.chance.slot, model.OnResult, "a chance") && c.require(at, b.Chance, out.chance, "a chance in "+at.owner.name, probability)
 			chances = append(chances, out.chance.slot)
 		}
 		isElse := b.When == nil && b.Chance == nil

@@ -3,13 +3,16 @@ package check
 import (
 	"slices"
 
+	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
 // starts reports whether paths begin at the sequence, rather than only pass through.
-func (s *sequence) starts() bool { return s.frequency != program.None || !s.linked }
+func (s *sequence) starts() bool {
+	return s.frequency != program.None || s.hazard != "" || s.levels || s.trigger != logic.False || !s.linked
+}
 
 // collectTargets lists what can be reported, in the order declared.
 func (c *checker) collectTargets() {
@@ -18,7 +21,9 @@ func (c *checker) collectTargets() {
 	c.eachSingle(func(e *entity) {
 		switch v := e.value.(type) {
 		case *sequence:
-			if v.entity == e && v.starts() {
+			if v.entity == e && v.trigger != logic.False {
+				others = append(others, c.endTargets(v, reached)...)
+			} else if v.entity == e && v.starts() {
 				paths, outcomes := c.pathTargets(v)
 				for i, path := range paths {
 					reached[outcomes[i]] = append(reached[outcomes[i]], path.Terms...)
@@ -30,6 +35,10 @@ func (c *checker) collectTargets() {
 				others = append(others, target)
 			}
 		}
+		if e.target != nil {
+			e.target.Default = e.target.Metric != nil && c.inRoot(e) || e.decl.Kind == lang.VariableDecl && c.isTop(e)
+			others = append(others, e.target)
+		}
 	})
 	c.eachSingle(func(e *entity) {
 		if o, ok := e.value.(*outcome); ok && o.entity == e {
@@ -40,8 +49,9 @@ func (c *checker) collectTargets() {
 			c.Targets = append(c.Targets, c.outcomeTarget(o, terms))
 		}
 	})
-	c.Targets = append(c.Targets, others...)
+	c.Targets = slices.Concat(c.Targets, others, c.extraTargets)
 	c.checkTargetNames()
+	c.checkReads()
 }
 
 func (c *checker) logicTarget(e *entity, cond condition) *model.Target {
@@ -51,13 +61,16 @@ func (c *checker) logicTarget(e *entity, cond condition) *model.Target {
 	}
 	switch e.decl.Kind {
 	case lang.GateDecl:
-		target.Kind, target.Default = program.GateTarget, !e.used && c.sequences == nil && c.inRoot(e)
+		target.Kind, target.Default = program.GateTarget, c.isTop(e)
 	case lang.EventDecl, lang.InitiatorDecl:
 	default:
 		return nil
 	}
 	return target
 }
+
+// isTop reports whether a gate or a variable is a result by default.
+func (c *checker) isTop(e *entity) bool { return !e.used && c.sequences == nil && c.inRoot(e) }
 
 // inRoot reports whether an entity belongs to the model itself, not to an import.
 func (c *checker) inRoot(e *entity) bool {
@@ -68,9 +81,17 @@ func (c *checker) inRoot(e *entity) bool {
 }
 
 func (c *checker) outcomeTarget(o *outcome, terms []model.Term) *model.Target {
-	bare := slices.IndexFunc(terms, func(t model.Term) bool { return t.Frequency == program.None })
+	if len(terms) > 0 && !slices.ContainsFunc(terms, func(t model.Term) bool { return t.Path != "" }) {
+		whole := terms[0] // trees that events start can be under way at once
+		for _, t := range terms {
+			whole.When = c.Logic.Or(whole.When, t.When)
+		}
+		whole.Initiator, terms = "", nil
+		terms = append(terms, whole)
+	}
+	bare := slices.IndexFunc(terms, func(t model.Term) bool { return t.Frequency == program.None && t.Hazard == "" })
 	if bare >= 0 && slices.ContainsFunc(terms, func(t model.Term) bool { return t.Initiator != terms[bare].Initiator }) {
-		c.errorf(o.env(), o.ident.Span, "%s sums several sequences, but %s has no initiator", o.name, terms[bare].Initiator).
+		c.errorf(o.env(), o.ident.Span, "%s sums several sequences, but %s has no frequency", o.name, terms[bare].Initiator).
 			Hint = "give it a frequency, or lead to it with goto"
 	}
 	return &model.Target{Name: o.name, Label: o.decl.Label, Span: o.ident.Span, Kind: program.OutcomeTarget, Default: c.inRoot(o.entity) || terms != nil, Terms: terms}
@@ -108,7 +129,8 @@ func (c *checker) warnUnused(root *scope) {
 			kind = string(e.decl.Kind)
 		}
 		switch lang.DeclKind(kind) {
-		case "parameter", lang.ParamDecl, lang.EventDecl, lang.HouseDecl, lang.InitiatorDecl, lang.ComponentDecl, lang.ImportDecl:
+		case "parameter", lang.ParamDecl, lang.EventDecl, lang.HouseDecl, lang.InitiatorDecl, lang.ComponentDecl, lang.ImportDecl,
+			lang.FunctionDecl, lang.FragilityDecl, lang.HazardDecl:
 		case lang.OutcomeDecl:
 			if e.decl.Value != nil {
 				return

@@ -13,11 +13,13 @@ type value interface {
 }
 
 type number struct {
-	slot program.Slot
-	dim  program.Dimension
-	unit program.Unit // as written; zero when the value is computed
-	zero bool         // the literal 0, which has every dimension
-	flat lang.Expr
+	slot   program.Slot
+	dim    program.Dimension
+	unit   program.Unit    // as written; zero when the value is computed
+	hazard *program.Hazard // when it names one
+	name   string          // of the param or metric that it is
+	zero   bool            // the literal 0, which has every dimension
+	flat   lang.Expr
 }
 
 type condition struct {
@@ -31,6 +33,8 @@ type text string
 // list holds the items of an array or a literal. keys is nil unless all have one.
 type list struct {
 	keys, items []value
+	flat        lang.Expr // when a call made it
+	written     lang.Expr // of a literal
 }
 
 func (n number) describe() string { return n.dim.String() }

@@ -24,6 +24,13 @@ type Model struct {
 	Constraint logic.Ref // holds in every result
 	Phases     []Phase
 
+	Variables    []*Variable // parents first
+	Hazards      []program.Hazard
+	Capacities   []program.Capacity
+	Correlations []program.Correlation
+	Scenarios    []program.Scenario
+	Texts        []string
+
 	// Flat is the model as declarations with no parts, arrays or imports. It is
 	// filled on request.
 	Flat []*lang.Decl
@@ -33,6 +40,13 @@ type Model struct {
 type Event struct {
 	program.Event
 	Span lang.Span
+	// Cases is set for an event that depends on others. P and Q then have no meaning.
+	Cases []EventCase
+	// Variable is set for a leaf that stands for one of its states.
+	Variable *Variable
+	State    int
+	// Capacity is the position of its own among the capacities, or -1.
+	Capacity int
 	// Unknown marks an event that has no probability.
 	Unknown bool
 	// Causes, when set, are the events whose union stands for this one.
@@ -49,13 +63,16 @@ type Target struct {
 	Default     bool
 	Outcome     string
 	Terms       []Term
+	Hidden      bool
+	States      []program.State
+	Metric      *program.Metric
 }
 
 // Term is a [program.Term] whose logic is still a formula.
 type Term struct {
-	Initiator, Path, Phase string
-	Frequency, Weight      program.Slot
-	When                   logic.Ref
+	Initiator, Path, Phase, Hazard string
+	Frequency, Weight              program.Slot
+	When                           logic.Ref
 }
 
 // Phase is a share of the time during which some houses are set.
@@ -72,7 +89,7 @@ func New() *Model {
 
 // AddEvent adds a leaf and returns it.
 func (m *Model) AddEvent(event program.Event, at lang.Span) (*Event, logic.Ref) {
-	e := &Event{Event: event, Span: at, Frequency: program.None}
+	e := &Event{Event: event, Span: at, Frequency: program.None, Capacity: -1}
 	m.Events = append(m.Events, e)
 	return e, m.Logic.Leaf(len(m.Events) - 1)
 }
@@ -89,7 +106,7 @@ func (m *Model) Substitution(leaves map[int]logic.Ref) *logic.Rewriter {
 
 // Header returns the target as a program lists it, without its terms.
 func (t *Target) Header() program.Target {
-	return program.Target{Name: t.Name, Label: t.Label, Kind: t.Kind, Default: t.Default, Outcome: t.Outcome}
+	return program.Target{Name: t.Name, Label: t.Label, Kind: t.Kind, Default: t.Default, Outcome: t.Outcome, Hidden: t.Hidden, States: t.States, Metric: t.Metric}
 }
 
 // Copy returns a model that can grow without changing this one. The logic and the

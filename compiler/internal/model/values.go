@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -23,6 +24,8 @@ const (
 	Settable  Traits = 1 << iota // an input
 	Random                       // a distribution
 	RunsLater                    // something that only the runtime knows, so it has no point value here
+	OnHazard                     // the intensity of a hazard curve
+	OnResult                     // the result of a target
 )
 
 type instrKey struct {
@@ -162,4 +165,31 @@ func (v *Values) Dependents(slots []program.Slot) []bool {
 		}
 	}
 	return marked
+}
+
+// Filled returns a slot that the runtime fills.
+func (v *Values) Filled(in program.Instr, traits Traits) program.Slot {
+	return v.Append(in, traits|RunsLater)
+}
+
+// Walk calls visit once for each instruction under some slots that has one of the traits.
+func (v *Values) Walk(traits Traits, seen map[program.Slot]bool, visit func(program.Instr), slots ...program.Slot) {
+	for _, slot := range slots {
+		if v.Has(slot, traits) && !seen[slot] {
+			seen[slot] = true
+			visit(v.Code[slot])
+			v.Walk(traits, seen, visit, v.Code[slot].Args...)
+		}
+	}
+}
+
+// Keys returns the names in the instructions of one kind under some slots.
+func (v *Values) Keys(op program.Op, trait Traits, slots ...program.Slot) []string {
+	var keys []string
+	v.Walk(trait, map[program.Slot]bool{}, func(in program.Instr) {
+		if in.Op == op && !slices.Contains(keys, in.Key) {
+			keys = append(keys, in.Key)
+		}
+	}, slots...)
+	return keys
 }

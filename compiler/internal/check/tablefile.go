@@ -1,0 +1,162 @@
+package check
+
+import (
+	"fmt"
+	"hash/crc32"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/psa-lang/psac/compiler/internal/sheet"
+	"github.com/psa-lang/psac/lang"
+)
+
+// tableRow is the row of a file that one part of an array takes arguments from.
+type tableRow struct {
+	table *table
+	cells []sheet.Cell
+}
+
+// fieldName makes a heading such as "Wall thickness (mm)" the name wall_thickness,
+// and returns the unit in its brackets.
+func fieldName(heading string) (name, unit string) {
+	if i := strings.IndexAny(heading, "(["); i >= 0 {
+		heading, unit = heading[:i], strings.Trim(heading[i:], "([]) ")
+	}
+	return strings.ToLower(strings.Join(strings.FieldsFunc(heading, func(r rune) bool { return unicode.IsSpace(r) || r == '-' }), "_")), unit
+}
+
+// csv reads a table. Each named argument asks for a column and gives its unit, or
+// "text". With none, the rows can only make an array of parts.
+func (k *call) csv() value {
+	s := k.openSheet(k.at, k.named["file"])
+	if s == nil {
+		return nil
+	}
+	columnOf := func(header []sheet.Cell, field string) int {
+		return slices.IndexFunc(header, func(cell sheet.Cell) bool { name, _ := fieldName(cell.Value); return name == strings.ToLower(field) })
+	}
+	// The header is the first row that has a column asked for or, failing that, no blank.
+	start := slices.IndexFunc(s.Rows, func(row []sheet.Cell) bool {
+		return slices.ContainsFunc(k.extras, func(field string) bool { return columnOf(row, field) >= 0 }) ||
+			k.extras == nil && !slices.ContainsFunc(row, func(cell sheet.Cell) bool { return cell.Value == "" })
+	})
+	if start < 0 {
+		k.errorf(k.at, s.Source.Span(0, 0), "found no row of headings").Hint = "expected the columns " + strings.Join(k.extras, ", ")
+		return nil
+	}
+	t := k.newTable(len(s.Rows) - start - 1)
+	if t.sheet, t.header, t.rows = s, s.Rows[start], s.Rows[start+1:]; t.count > maxRows {
+		return k.fail("a table has at most %d rows", maxRows)
+	}
+	for _, field := range k.extras {
+		i := columnOf(t.header, field)
+		if i < 0 || columnOf(t.header[i+1:], field) >= 0 {
+			k.errorf(k.at, t.header[0].Span, "expected one column named %q", field)
+			return nil
+		}
+		if t.add(field, k.readColumn(t, i, k.named[field])); k.failed {
+			return nil
+		}
+	}
+	if k.Flatten { // the data are part of the model
+		k.named["file"] = located{text(fmt.Sprintf("%s#%08x", k.named["file"].value, digest(t.rows))), k.named["file"].expr}
+	}
+	return t
+}
+
+func digest(rows [][]sheet.Cell) uint32 {
+	var sum uint32
+	for _, row := range rows {
+		for _, cell := range row {
+			sum = crc32.Update(sum, crc32.IEEETable, []byte(cell.Value+"\x00"))
+		}
+	}
+	return sum
+}
+
+func (k *call) readColumn(t *table, i int, kind located) value {
+	values := make([]float64, t.count)
+	if kind.value == text("text") {
+		column := word{open: true}
+		for r, row := range t.rows {
+			values[r], column.options = float64(k.textNumber(row[i].Value)), append(column.options, row[i].Value)
+		}
+		column.slot, column.options = k.data(values), union(nil, column.options)
+		return column
+	}
+	unit := k.check(k.asNumber(k.at, kind))
+	scale, ok := k.fixed(k.at, kind.expr, unit, "the unit of a column")
+	if _, stated := fieldName(t.header[i].Value); stated != "" && ok {
+		if own, known := lang.LookupUnit(stated); known && (math.Abs(own.Scale/scale-1) > 1e-9 || own.Powers != unit.dim) {
+			k.errorf(k.at, t.header[i].Span, "this column is in %s, but the model reads it in units of %s", stated, lang.ExprString(kind.expr))
+			ok = false
+		}
+	}
+	for r := 0; r < t.count && ok; r++ {
+		values[r], ok = k.cellNumber(k.at, t.sheet, t.rows[r][i])
+		if values[r] *= scale; math.IsInf(values[r], 0) {
+			k.errorf(k.at, t.rows[r][i].Span, "this number is too large to compute with")
+			ok = false
+		}
+	}
+	return k.check(unit.like(k.data(values)), ok)
+}
+
+// definePartsFrom makes a part of each row of a file, named by its first cell.
+func (c *checker) definePartsFrom(e *entity, t *table) value {
+	var parts list
+	named := map[string]bool{}
+	for _, cells := range t.rows {
+		name := cells[0].Value
+		if name == "" || named[name] || strings.ContainsAny(name, "[]`") {
+			c.errorf(e.env(), cells[0].Span, "each row needs a name of its own in the first column, without brackets or backticks")
+			return nil
+		}
+		part := &entity{name: e.name + "[" + name + "]", ident: e.ident, decl: e.decl, scope: e.scope, isCopy: true, row: &tableRow{t, cells}}
+		named[name], e.copies, c.entities = true, append(e.copies, part), c.entities+1
+		if parts.items = append(parts.items, c.force(part)); part.value == nil {
+			return nil
+		}
+	}
+	return parts
+}
+
+// withRow adds a part's row to its arguments. A blank cell leaves the default, and
+// a cell that is no number is read as an expression, such as a distribution.
+func (c *checker) withRow(e *entity, call *lang.Call, t *template) *lang.Call {
+	if e.row == nil {
+		return call
+	}
+	extended := *call
+	extended.Args = slices.Clone(call.Args)
+	for i, cell := range e.row.cells[1:] {
+		heading := e.row.table.header[i+1]
+		key := &lang.Name{Span: heading.Span}
+		key.Text, _ = fieldName(heading.Value)
+		for _, param := range t.decl.Params {
+			if strings.EqualFold(param.Name.Text, key.Text) {
+				key.Text = param.Name.Text
+			}
+		}
+		if cell.Value != "" {
+			extended.Args = append(extended.Args, lang.Item{Key: key, Value: c.cellValue(e, cell)})
+		}
+	}
+	return &extended
+}
+
+func (c *checker) cellValue(e *entity, cell sheet.Cell) lang.Expr {
+	if cell.LooksNumeric() {
+		x, _ := c.cellNumber(e.env(), e.row.table.sheet, cell)
+		return &lang.Number{Span: cell.Span, Value: x}
+	}
+	at := cell.Position()
+	// Padding makes positions within the cell those of the file.
+	expr, diags := lang.ParseExpr(&lang.Source{Name: at.File, Text: strings.Repeat("\n", at.Line-1) + strings.Repeat(" ", at.Column-1) + cell.Value})
+	if c.diags = append(c.diags, diags...); diags.HasErrors() {
+		return &lang.Number{Span: cell.Span}
+	}
+	return expr
+}
