@@ -8,6 +8,7 @@ package compiler
 import (
 	"cmp"
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -32,6 +33,11 @@ type Options struct {
 	Keep []string
 	// Importance keeps events at probability 0 or 1 free, unless that is too costly.
 	Importance bool
+	// CutSets and MPE say that those will be asked for.
+	CutSets, MPE bool
+	// Given and Scenarios are the evidence that queries will bring.
+	Given     []program.Observation
+	Scenarios []string
 	// Reusable also keeps houses free and includes every gate, where that costs little.
 	Reusable bool
 
@@ -41,6 +47,16 @@ type Options struct {
 	TimeLimit time.Duration
 	// Work, if set, counts steps as they are done.
 	Work *atomic.Uint64
+	// Explain, if set, is filled with what the optimiser did.
+	Explain *Explanation
+}
+
+// Explanation counts the logic before and after optimising.
+type Explanation struct {
+	Events, Gates, Arguments           int
+	Folded                             int
+	OptimisedGates, OptimisedArguments int
+	Modules, WidestModule              int
 }
 
 // Compile returns a program for the model. Unless a limit is reached, the same
@@ -76,14 +92,27 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 	if settings.Targets, err = program.SelectTargets(headers, options.Targets, options.All); err != nil {
 		return settings, err
 	}
+	settings.Reported, settings.Explain = len(settings.Targets), (*emit.Explanation)(options.Explain)
+	settings.NeedDiagrams, settings.NeedNetwork = options.Importance || options.CutSets, options.MPE
+	given, keep, err := m.evidence(options)
+	if err == nil {
+		settings.Targets, err = m.withSupport(headers, settings.Targets, given, options)
+	}
+	if err != nil {
+		return settings, err
+	}
+	settings.Observed = !options.Reusable && slices.ContainsFunc(given, func(o program.Observation) bool {
+		return !slices.ContainsFunc(m.checked.Hazards, func(h program.Hazard) bool { return h.Name == o.Name })
+	})
 	if options.Reusable && len(options.Targets) == 0 && !options.All {
+		taken := slices.Sorted(slices.Values(settings.Targets))
 		for i, header := range headers {
-			if !header.Default {
+			if _, found := slices.BinarySearch(taken, i); !found && header.Metric == nil && header.Kind != program.OutcomeTarget {
 				settings.Extras = append(settings.Extras, i)
 			}
 		}
 	}
-	for _, pattern := range options.Keep {
+	for _, pattern := range keep {
 		inputs, err := program.FindInputs(m.checked.Inputs, pattern)
 		if err != nil {
 			return settings, err
@@ -93,4 +122,48 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 		}
 	}
 	return settings, nil
+}
+
+// evidence returns all that queries may observe, and the names that they may set.
+func (m *Model) evidence(options Options) (given []program.Observation, keep []string, err error) {
+	given, keep = slices.Clone(options.Given), slices.Clone(options.Keep)
+	var scenarios []program.Scenario
+	for _, name := range options.Scenarios {
+		scenario, err := program.FindScenario(m.checked.Scenarios, name)
+		if err != nil {
+			return nil, nil, err
+		}
+		scenarios = append(scenarios, scenario)
+	}
+	if options.Reusable {
+		scenarios = m.checked.Scenarios
+	}
+	for _, scenario := range scenarios {
+		given = append(given, scenario.Given...)
+		for _, override := range scenario.Set {
+			keep = append(keep, override.Name)
+		}
+	}
+	return given, keep, nil
+}
+
+// withSupport adds the targets that the chosen ones, the evidence and the analyses need.
+func (m *Model) withSupport(headers []program.Target, chosen []int, given []program.Observation, options Options) ([]int, error) {
+	needed, err := program.Support(headers, chosen, given)
+	if err != nil || !options.MPE && !options.Importance {
+		return needed, err
+	}
+	conditional := map[string]bool{}
+	for _, event := range m.checked.Events {
+		conditional[event.Name] = event.Cases != nil
+	}
+	taken := slices.Sorted(slices.Values(needed))
+	for i, header := range headers {
+		// An explanation covers everything, and importance lists each event's probability.
+		wanted := header.Kind == program.EventTarget && (options.MPE || conditional[header.Name]) || header.States != nil && options.MPE
+		if _, found := slices.BinarySearch(taken, i); wanted && !found {
+			needed = append(needed, i)
+		}
+	}
+	return needed, nil
 }

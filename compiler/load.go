@@ -1,8 +1,12 @@
 package compiler
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/psa-lang/psac/compiler/internal/check"
 	"github.com/psa-lang/psac/compiler/internal/load"
@@ -58,18 +62,35 @@ func (m *Model) Flatten(ctx context.Context) ([]*lang.Decl, error) {
 	return checked.Flat, nil
 }
 
-// ParseValue reads a value as a model would write it: "3 day", "1e-3", "true".
+// ParseValue reads a value as a model would write it: "3 day", "1e-3", "true". A
+// word that is none of those is the name of a state.
 func ParseValue(text string) (program.Quantity, error) {
+	q, err := parseWith(text, check.Constant)
+	if first, _ := utf8.DecodeRuneInString(text); err != nil && unicode.IsLetter(first) {
+		return program.Quantity{Text: text, TextOnly: true}, nil
+	}
+	q.Text = cmp.Or(q.Text, text)
+	return q, err
+}
+
+// ParseObservation reads evidence on a name: a value, a state's name, or a list of
+// likelihoods such as [true: 0.9, false: 0.2].
+func ParseObservation(name, text string) (program.Observation, error) {
+	o, err := parseWith(text, func(e lang.Expr) (program.Observation, lang.Diagnostics) { return check.Finding(name, e) })
+	if err != nil && !(strings.HasPrefix(text, "[") && strings.Contains(text, ":")) {
+		return program.Observation{Name: name, Value: program.Quantity{Text: text, TextOnly: true}}, nil
+	}
+	o.Value.Text = cmp.Or(o.Value.Text, text)
+	return o, err
+}
+
+func parseWith[T any](text string, evaluate func(lang.Expr) (T, lang.Diagnostics)) (value T, err error) {
 	expr, diags := lang.ParseExpr(&lang.Source{Text: text})
-	var q program.Quantity
 	if !diags.HasErrors() {
-		q, diags = check.Constant(expr)
+		value, diags = evaluate(expr)
 	}
-	if !diags.HasErrors() {
-		return q, nil
+	if diags.HasErrors() {
+		err = errors.New(strings.TrimSuffix(diags[0].Message+"; "+diags[0].Hint, "; "))
 	}
-	if diags[0].Hint != "" {
-		return q, errors.New(diags[0].Message + "; " + diags[0].Hint)
-	}
-	return q, errors.New(diags[0].Message)
+	return value, err
 }

@@ -17,22 +17,42 @@ import (
 // group is terms whose cut sets are taken together: they have one initiator, phase
 // and weight, so a set that several share is listed once.
 type group struct {
-	program.Term
+	*term
+	*regime
 	roots []program.Root
 }
 
-func groupsOf(t *program.Target) []*group {
+func (s *session) groupsOf(t *target) []*group {
 	var groups []*group
 	index := map[program.Term]*group{}
-	for _, term := range t.Terms {
-		key := program.Term{Initiator: term.Initiator, Phase: term.Phase, Frequency: term.Frequency, Weight: term.Weight}
+	for _, term := range t.terms {
+		key := program.Term{Initiator: term.Initiator, Phase: term.Phase, Hazard: term.Hazard, Frequency: term.Frequency, Weight: term.Weight}
 		if index[key] == nil {
-			index[key] = &group{Term: key}
+			index[key] = &group{term: term, regime: s.regimeOf(term)}
 			groups = append(groups, index[key])
 		}
 		index[key].roots = append(index[key].roots, term.Root)
 	}
 	return groups
+}
+
+// varies reports whether an event's chance differs between the group's worlds.
+func (g *group) varies(event int) bool {
+	return g.cells != nil && (g.cells.arithmetic.Varies(g.Events[event].P) ||
+		slices.ContainsFunc(g.cells.members, func(m member) bool { return g.cells.diagrams.Events[m.input] == event }))
+}
+
+// switched treats houses, and events that are certain or impossible, as switches.
+func (g *group) switched(event int) (value, ok bool) {
+	chance := g.chances[event]
+	return chance.Q == 0, (chance.P == 0 || chance.Q == 0) && !g.varies(event)
+}
+
+func (w *world) weigh(l zbdd.Literal) float64 {
+	if l.Negated {
+		return w.chances[l.Event].Q
+	}
+	return w.chances[l.Event].P
 }
 
 // cutter gathers the cut sets of one result.
@@ -44,8 +64,14 @@ type cutter struct {
 	total float64 // the sum over all sets, before truncation
 }
 
-func (s *session) addCutSets(r *Result, t *program.Target) error {
-	c := &cutter{session: s, CutSetQuery: *s.query.CutSets, measures: measuresOf(t)}
+func (s *session) addCutSets(r *Result, t *target) error {
+	for _, id := range exact.Events(s.Modules, rootsOf(t.terms)...) {
+		if event := s.Events[id]; event.Role == program.ChoiceRole {
+			r.Notes = append(r.Notes, "Cut sets are not supported through "+event.Of+", a variable that depends on events, has too many companions, or has soft evidence. They are left out.")
+			return nil
+		}
+	}
+	c := &cutter{session: s, CutSetQuery: *s.query.CutSets, measures: t.measures}
 	c.Form = cmp.Or(c.Form, Minimal)
 	c.out = &CutSets{Form: c.Form, Basis: c.basis(), Count: new(big.Int), Top: []CutSet{}}
 	if c.Form != Minimal {
@@ -54,7 +80,7 @@ func (s *session) addCutSets(r *Result, t *program.Target) error {
 	if c.Cutoff > 0 || c.MaxOrder > 0 {
 		c.out.Truncated = &Truncation{Count: new(big.Int)}
 	}
-	for _, g := range groupsOf(t) {
+	for _, g := range s.groupsOf(t) {
 		if err := c.addGroup(g); err != nil {
 			return err
 		}
@@ -64,81 +90,98 @@ func (s *session) addCutSets(r *Result, t *program.Target) error {
 	return nil
 }
 
+const defaultMemory = 4 << 30
+
 func (s *session) memory() int64 {
-	return cmp.Or(s.query.Memory, 4<<30) / int64(min(len(s.targets), goruntime.GOMAXPROCS(0)))
+	return cmp.Or(s.query.Memory, defaultMemory) / int64(min(s.reported, goruntime.GOMAXPROCS(0)))
 }
 
-// constant treats houses, and events that are certain or impossible, as switches.
-func (s *session) constant(event int) (value, ok bool) {
-	chance := s.chances[event]
-	return chance.Q == 0, chance.P == 0 || chance.Q == 0
+// families is one group's cut sets: the minimal ones, all in the form asked for,
+// and those within the limits.
+type families struct{ minimal, all, kept *zbdd.Family }
+
+// sums is what a group adds to a result, before its rate and the evidence scale it.
+type sums struct {
+	all, kept, keptBound, minimal, minimalBound float64
+	keptCount                                   *big.Int
+	top                                         []zbdd.Set
 }
 
-func (s *session) weigh(l zbdd.Literal) float64 {
-	if l.Negated {
-		return s.chances[l.Event].Q
-	}
-	return s.chances[l.Event].P
-}
-
-func (c *cutter) addGroup(g *group) error {
-	scale := c.scale(g.Term, c.measures)
-	if c.values[g.Weight] == 0 {
+func (c *cutter) addGroup(g *group) (err error) {
+	if g.cells == nil && c.values[g.Weight] == 0 {
 		return nil
 	}
-	source := zbdd.Source{Modules: c.Modules, Roots: g.roots, Constant: c.constant}
+	source := zbdd.Source{Modules: c.Modules, Roots: g.roots, Constant: g.switched}
 	function, err := zbdd.Compose(c.ctx, source, source.Events(), c.memory())
+	var f families
+	if err == nil {
+		f.minimal, err = function.Minimal()
+	}
+	if err == nil {
+		f.all, err = c.inForm(g, source, function, f.minimal)
+	}
+	if f.kept = f.all; err == nil && c.MaxOrder > 0 {
+		f.kept, err = f.all.UpToOrder(c.MaxOrder)
+	}
 	if err != nil {
 		return err
 	}
-	minimal, err := function.Minimal()
+	measure, scale := c.inOneWorld, c.scale(g.term)/c.likelihood()
+	if g.cells != nil {
+		measure = c.overWorlds
+	}
+	own, err := measure(g, f, c.Cutoff/scale)
 	if err != nil {
 		return err
 	}
-	all, err := c.inForm(source, function, minimal)
-	if err != nil {
-		return err
-	}
-	kept, err := c.truncate(all, scale)
-	if err != nil {
-		return err
-	}
-	sum, keptSum, keptCount := scale*all.Sum(c.weigh), scale*kept.Sum(c.weigh), kept.Count()
-	c.total, c.out.RareEvent, c.out.MCUB = c.total+sum, c.out.RareEvent+keptSum, c.out.MCUB+scale*kept.UpperBound(c.weigh)
-	c.out.Count.Add(c.out.Count, keptCount)
+	c.total, c.out.RareEvent, c.out.MCUB = c.total+scale*own.all, c.out.RareEvent+scale*own.kept, c.out.MCUB+scale*own.keptBound
+	c.out.Count.Add(c.out.Count, own.keptCount)
 	if m := c.out.Minimal; m != nil {
-		m.RareEvent, m.MCUB = m.RareEvent+scale*minimal.Sum(c.weigh), m.MCUB+scale*minimal.UpperBound(c.weigh)
-		m.Count.Add(m.Count, minimal.Count())
+		m.RareEvent, m.MCUB = m.RareEvent+scale*own.minimal, m.MCUB+scale*own.minimalBound
+		m.Count.Add(m.Count, f.minimal.Count())
 	}
 	if t := c.out.Truncated; t != nil {
-		t.Sum += max(0, sum-keptSum)
-		t.Count.Add(t.Count, all.Count()).Sub(t.Count, keptCount)
+		t.Sum += max(0, scale*(own.all-own.kept))
+		t.Count.Add(t.Count, f.all.Count()).Sub(t.Count, own.keptCount)
 	}
-	c.list(g, kept, scale)
+	c.list(g, own.top)
 	return nil
 }
 
-func (c *cutter) truncate(family *zbdd.Family, scale float64) (_ *zbdd.Family, err error) {
-	if c.MaxOrder > 0 {
-		family, err = family.UpToOrder(c.MaxOrder)
+// add sums the families in one world.
+func (s *sums) add(f families, w *world, weight float64) {
+	s.all, s.kept, s.keptBound = s.all+weight*f.all.Sum(w.weigh), s.kept+weight*f.kept.Sum(w.weigh), s.keptBound+weight*f.kept.UpperBound(w.weigh)
+	if f.minimal != f.all {
+		s.minimal, s.minimalBound = s.minimal+weight*f.minimal.Sum(w.weigh), s.minimalBound+weight*f.minimal.UpperBound(w.weigh)
 	}
-	if c.Cutoff > 0 && err == nil {
-		family, err = family.AtLeast(c.weigh, c.Cutoff/scale)
-	}
-	return family, err
 }
 
-func (c *cutter) list(g *group, family *zbdd.Family, scale float64) {
-	listed := 0
-	for set := range family.Ranked(c.weigh) {
-		if listed++; listed > c.Top || c.ctx.Err() != nil {
+func (c *cutter) inOneWorld(g *group, f families, cutoff float64) (out sums, err error) {
+	w, weight := &world{chances: c.chances}, c.values[g.Weight]
+	if c.Cutoff > 0 {
+		if f.kept, err = f.kept.AtLeast(w.weigh, cutoff/weight); err != nil {
+			return out, err
+		}
+	}
+	out.add(f, w, weight)
+	for set := range f.kept.Ranked(w.weigh) {
+		if len(out.top) == c.Top || c.ctx.Err() != nil {
 			break
 		}
+		set.Probability *= weight
+		out.top = append(out.top, set)
+	}
+	out.keptCount = f.kept.Count()
+	return out, nil
+}
+
+func (c *cutter) list(g *group, sets []zbdd.Set) {
+	for _, set := range sets {
 		var value tally
-		value.add(termValue{weight: c.values[g.Weight], rate: c.rate(g.Term), lower: set.Probability})
+		value.add(g.rate, set.Probability/c.likelihood(), 0)
 		out := CutSet{
-			Events: []string{}, Negated: []string{}, Share: scale * set.Probability, Phase: g.Phase,
-			Estimate: value.estimate(measures{probability: true, frequency: c.frequency}),
+			Events: []string{}, Negated: []string{}, Share: c.scale(g.term) * value.probability, Phase: g.Phase,
+			Estimate: value.estimate(measures{probability: g.Hazard == "", frequency: c.frequency}),
 		}
 		if !c.probability {
 			out.Initiator = g.Initiator
@@ -175,13 +218,15 @@ func (c *cutter) finish() {
 	}
 }
 
-func (c *cutter) notes(r *Result, t *program.Target) []string {
+func (c *cutter) notes(r *Result, t *target) []string {
 	if c.bounded {
 		return []string{"The cut sets are those of the lower bound. Each does cause the result, but less likely ones are missing, and a set may not be minimal."}
 	}
 	var notes, switches []string
-	for _, id := range c.eventsOf(t, exact.Events(c.Modules, rootsOf(t)...)) {
-		if _, fixed := c.constant(id); fixed && !c.Events[id].House {
+	groups := c.groupsOf(t)
+	for _, id := range c.eventsOf(t) {
+		event := c.Events[id]
+		if !event.House && event.Role == "" && event.Fragility == nil && !slices.ContainsFunc(groups, func(g *group) bool { _, ok := g.switched(id); return !ok }) {
 			switches = append(switches, c.Events[id].Name)
 		}
 	}
@@ -190,7 +235,10 @@ func (c *cutter) notes(r *Result, t *program.Target) []string {
 	}
 	truth := cmp.Or(r.Probability, r.Frequency)
 	const far = 1.1
-	if c.Form == Disjoint && math.Abs(c.total-*truth) > 1e-6**truth {
+	if c.correlated(t) {
+		notes = append(notes, "Under correlation each cut set has its joint probability. The sums are integrated on fewer points than the result, and are good to about a percent.")
+	}
+	if c.Form == Disjoint && !c.correlated(t) && math.Abs(c.total-*truth) > 1e-6**truth {
 		notes = append(notes, "Some of its paths overlap. The result sums the paths, while the disjoint terms sum to their union.")
 	} else if c.Form == SASQ && c.total > far**truth {
 		notes = append(notes, "The SASQ sum is "+overstatement(c.total, *truth)+": lower --rare, so that more events are made disjoint.")

@@ -9,21 +9,20 @@ import (
 )
 
 // inForm returns a function's cut sets in the form asked for.
-func (c *cutter) inForm(source zbdd.Source, function *zbdd.Function, minimal *zbdd.Family) (*zbdd.Family, error) {
+func (c *cutter) inForm(g *group, source zbdd.Source, function *zbdd.Function, minimal *zbdd.Family) (*zbdd.Family, error) {
 	switch c.Form {
 	case Prime:
 		return function.Prime()
 	case Disjoint:
 		return c.disjointOver(source, minimal, func(int) bool { return true })
 	case SASQ:
-		return c.disjointOver(source, minimal, c.likely)
+		return c.disjointOver(source, minimal, func(event int) bool {
+			return c.Events[event].Fragility != nil || g.varies(event) || c.chances[event].P > cmp.Or(c.Rare, DefaultRare)
+		})
 	default:
 		return minimal, nil
 	}
 }
-
-// likely reports whether SASQ takes an event as not rare.
-func (c *cutter) likely(event int) bool { return c.chances[event].P > cmp.Or(c.Rare, DefaultRare) }
 
 // disjointOver expands over some events. The number of terms depends on their
 // order, so it tries the diagram's own and one that starts with the events of the

@@ -3,93 +3,151 @@ package runtime
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
-// influences returns a weighted sum of roots, and the influence on it of each event
-// under them.
-func influences(forward *exact.Forward, seeds []exact.Seed) (float64, map[int]exact.Influence) {
-	byModule := map[int][]exact.Seed{}
-	for _, seed := range seeds {
-		byModule[seed.Root.Module] = append(byModule[seed.Root.Module], seed)
+func (s *session) addImportance(r *Result, t *target) error {
+	if t.bounded {
+		r.Notes = append(r.Notes, "Importance needs the exact diagram, and is left out.")
+		return nil
 	}
-	// An event leaves the roots of some modules as they are. Those count in full
-	// on both sides, and are added, never subtracted from the total.
-	modules := slices.Sorted(maps.Keys(byModule))
-	sums, found, touches := make([]float64, len(modules)), map[int]exact.Influence{}, map[int][]int{}
-	total := 0.0
-	for i, m := range modules {
-		for _, seed := range byModule[m] {
-			sums[i] += seed.Weight * forward.Chance(seed.Root).P
-		}
-		total += sums[i]
-		forward.Backward(byModule[m], func(event int, in exact.Influence) {
-			sum := found[event]
-			found[event] = exact.Influence{With: sum.With + in.With, Without: sum.Without + in.Without, Difference: sum.Difference + in.Difference}
-			touches[event] = append(touches[event], i)
-		})
-	}
-	for event, touched := range touches {
-		in := found[event]
-		for i, sum := range sums {
-			if len(touched) > 0 && touched[0] == i {
-				touched = touched[1:]
-			} else {
-				in.With, in.Without = in.With+sum, in.Without+sum
+	var parts []effects
+	for _, regime := range s.regimes {
+		terms := slices.DeleteFunc(slices.Clone(t.terms), func(term *term) bool { return s.regimeOf(term) != regime })
+		if len(terms) > 0 {
+			part, err := regime.effectsOn(terms, t.measures)
+			if parts = append(parts, part); err != nil {
+				return err
 			}
 		}
-		found[event] = in
 	}
-	return total, found
-}
-
-func (s *session) addImportance(r *Result, t *program.Target) {
-	m := measuresOf(t)
-	if m.bounded {
-		r.Notes = append(r.Notes, "Importance needs the exact diagram, and is left out.")
-		return
-	}
-	seeds := make([]exact.Seed, len(t.Terms))
-	for i, term := range t.Terms {
-		seeds[i] = exact.Seed{Root: term.Root, Weight: s.scale(term, m)}
-	}
-	total, found := influences(s.forward, seeds)
-	var folded []string
-	for _, id := range s.eventsOf(t, slices.Collect(maps.Keys(found))) {
-		event := s.Events[id]
-		in, ok := found[id]
-		switch {
-		case event.House:
-			continue
-		case event.Folded:
-			folded = append(folded, event.Name)
-			continue
-		case !ok:
-			in = exact.Influence{With: total, Without: total}
+	given := effects{total: 1, weight: 1}
+	if s.evidence.term != nil {
+		var err error
+		if given, err = s.regimes[0].effectsOn([]*term{s.evidence.term}, measures{}); err != nil {
+			return err
 		}
-		p := s.chances[id].P
-		r.Importance = append(r.Importance, Importance{
-			Name: event.Name, Label: event.Label, Probability: p, Birnbaum: in.Difference,
-			FussellVesely: ratio(p*in.Difference, total), Criticality: ratio(p*in.Difference, total),
-			Diagnostic: ratio(p*in.With, total), RAW: ratio(in.With, total), RRW: ratio(total, in.Without),
-		})
+	}
+	total, folded := 0.0, []string{}
+	for _, part := range parts {
+		total += part.total
+	}
+	for _, pieces := range s.piecesOf(s.eventsOf(t)) {
+		event := s.Events[pieces[0]]
+		if slices.ContainsFunc(pieces, func(id int) bool { return s.Events[id].Folded }) {
+			folded = append(folded, cmp.Or(event.Of, event.Name))
+		} else {
+			r.Importance = append(r.Importance, s.importanceOf(pieces, s.combined(pieces, parts), total, s.combined(pieces, []effects{given}), given.total))
+		}
 	}
 	sortImportance(r.Importance)
-	if folded != nil {
+	if len(folded) > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("No importance is given for %s at probability 0 or 1, built in as constants to keep the diagram small: %s. Name any with --keep to get it.",
 			count(len(folded), "event"), someOf(folded)))
 	}
+	if truth := cmp.Or(r.Probability, r.Frequency); s.correlated(t) && *truth > 0 {
+		r.Notes = append(r.Notes, coarser("The importance measures", total/given.total, *truth))
+	}
+	return nil
 }
 
-// eventsOf returns the events in a target's logic, given those in its diagrams.
-func (s *session) eventsOf(t *program.Target, inDiagrams []int) []int {
-	events := slices.Concat(t.Events, inDiagrams)
+// piecesOf groups the events that importance is given for: each on its own, but the
+// cases of a conditional event together.
+func (s *session) piecesOf(events []int) [][]int {
+	var groups [][]int
+	index := map[string]int{}
+	for _, id := range events {
+		event := s.Events[id]
+		if at, known := index[event.Of]; known && event.Role == program.CaseRole {
+			groups[at] = append(groups[at], id)
+		} else if !event.House && (event.Role == "" || event.Role == program.CaseRole) {
+			index[event.Of], groups = len(groups), append(groups, []int{id})
+		}
+	}
+	return groups
+}
+
+// combined sums an event's effects. Exactly one case of a conditional event applies
+// at a time, so the changes that they make add up.
+func (s *session) combined(pieces []int, parts []effects) (sum effect) {
+	total := 0.0
+	for i, part := range parts {
+		total += part.total
+		for _, id := range pieces {
+			e := part.on(id, s.chances[id].P)
+			sum.With, sum.Without, sum.Difference = sum.With+e.With, sum.Without+e.Without, sum.Difference+e.Difference
+			sum.jointly, sum.critically, sum.rise, sum.retrofit = sum.jointly+e.jointly, sum.critically+e.critically, sum.rise+e.rise, sum.retrofit+e.retrofit
+			if i == 0 || e.chance > 0 && sum.chance == 0 {
+				sum.chance = e.chance / part.weight
+			}
+		}
+	}
+	if s.Events[pieces[0]].Role == program.CaseRole {
+		if sum.With, sum.Without = total+sum.rise, total-sum.critically; sum.Without < 1e-13*total {
+			sum.Without = 0
+		}
+	}
+	return sum
+}
+
+// importanceOf takes an event's effect on the result and the evidence together, and
+// on the evidence alone.
+func (s *session) importanceOf(pieces []int, e effect, total float64, given effect, likelihood float64) Importance {
+	event := s.Events[pieces[0]]
+	out := Importance{
+		Name: cmp.Or(event.Of, event.Name), Label: event.Label, Probability: e.chance, Birnbaum: e.Difference / likelihood,
+		FussellVesely: ratio(e.critically, total), Diagnostic: ratio(e.jointly, total), RAW: ratio(e.With, total), RRW: ratio(total, e.Without),
+	}
+	if given.Difference != 0 {
+		// Forcing the event changes how likely the evidence is, too.
+		with, without, now := e.With/given.With, e.Without/given.Without, total/likelihood
+		out.Birnbaum, out.FussellVesely, out.RAW, out.RRW = 0, ratio(now-without, now), ratio(with, now), ratio(now, without)
+		if !math.IsNaN(with - without) {
+			out.Birnbaum = with - without
+		}
+	} else if slices.ContainsFunc(pieces, func(id int) bool { return s.hasFragility(id) }) {
+		out.Retrofit = ratio(e.retrofit, total)
+	}
+	if out.Criticality = out.FussellVesely; event.Role == program.CaseRole {
+		out.Diagnostic = nil
+		if i := slices.IndexFunc(s.targets, func(t *target) bool { return t.Name == event.Of }); i >= 0 {
+			out.Probability = s.targets[i].total().probability
+			if regime, _ := s.watchOf(s.targets[i]); regime != nil && regime != s.regimes[0] {
+				out.Probability /= regime.struck()
+			}
+		}
+	}
+	return out
+}
+
+func (s *session) hasFragility(id int) bool {
+	_, pinned := s.pinned[s.Events[id].P]
+	return s.Events[id].Fragility != nil && !pinned
+}
+
+// struck returns how often the regime's hazard reaches its curve at all.
+func (r *regime) struck() (frequency float64) {
+	for _, curve := range r.curves {
+		frequency += curve.Weight * curve.Rates[0]
+	}
+	return frequency
+}
+
+func rootsOf(terms []*term) []program.Root {
+	roots := make([]program.Root, len(terms))
+	for i, term := range terms {
+		roots[i] = term.Root
+	}
+	return roots
+}
+
+// eventsOf returns the events in a target's logic, and in the evidence's.
+func (s *session) eventsOf(t *target) []int {
+	events := slices.Concat(t.Events, exact.Events(s.Modules, rootsOf(t.terms)...))
 	for id, event := range s.Events {
 		if t.Events == nil && event.Folded {
 			events = append(events, id)
@@ -124,12 +182,4 @@ func count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-func someOf(names []string) string {
-	const shown = 5
-	if len(names) > shown {
-		return strings.Join(names[:shown], ", ") + " and others"
-	}
-	return strings.Join(names, ", ")
 }

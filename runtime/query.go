@@ -20,6 +20,23 @@ type Query struct {
 	Importance bool
 	Sweep      *SweepQuery
 
+	// Given is evidence. Observing a value changes beliefs about its causes too,
+	// which setting it does not.
+	Given []program.Observation
+	// Scenarios adds saved evidence and overrides. With one, the results are its own.
+	// With several, or with Compare, the results are the prior and each is beside it.
+	Scenarios []string
+	Compare   bool
+	// MPE asks for the most probable explanation.
+	MPE bool
+
+	Sampling *Sampling
+	// Tolerance is the relative error to integrate over correlated capacities to. With
+	// 0 it is 1% at worst, and far less where that is quick.
+	Tolerance float64
+	// Retrofit is the factor by which importance raises each capacity. 0 is DefaultRetrofit.
+	Retrofit float64
+
 	// Memory limits, in bytes, the diagrams made for cut sets. 0 is 4 GB.
 	Memory int64
 }
@@ -61,10 +78,22 @@ type SweepQuery struct {
 	Log      bool // equal ratios between values, not equal differences
 }
 
+// Sampling asks for the uncertainty of each result.
+type Sampling struct {
+	Samples int    `json:"samples"`
+	Seed    uint64 `json:"seed"`
+	// Independent draws each sample on its own, in place of a Latin hypercube.
+	Independent bool `json:"independent,omitempty"`
+}
+
+// DefaultRetrofit is the factor on a capacity whose benefit is reported.
+const DefaultRetrofit = 1.5
+
 // The most that a query may ask for.
 const (
-	MaxListed = 1_000_000
-	MaxSteps  = 100_000
+	MaxListed  = 1_000_000
+	MaxSteps   = 100_000
+	MaxSamples = 100_000_000
 )
 
 // QueryError is a query that is wrong whatever the model.
@@ -80,6 +109,14 @@ func (q Query) Validate() error {
 	}
 	if q.Sweep != nil {
 		errs = append(errs, q.Sweep.validate())
+	}
+	switch {
+	case q.Sampling != nil && (q.Sampling.Samples < 2 || q.Sampling.Samples > MaxSamples):
+		errs = append(errs, badQuery("the number of samples must be from 2 to %d", MaxSamples))
+	case !(q.Tolerance >= 0 && q.Tolerance < 1):
+		errs = append(errs, badQuery("the tolerance must lie between 0 and 1"))
+	case q.Retrofit != 0 && !(q.Retrofit > 1 && q.Retrofit < 1e6):
+		errs = append(errs, badQuery("the retrofit factor must be above 1"))
 	}
 	return errors.Join(errs...)
 }

@@ -19,7 +19,14 @@ const Schema = 1
 type Report struct {
 	Schema  int      `json:"schema"`
 	Results []Result `json:"results"`
-	Notes   []string `json:"notes,omitempty"`
+
+	Evidence    *Evidence      `json:"evidence,omitempty"`
+	Explanation *Explanation   `json:"explanation,omitempty"`
+	Scenarios   []Scenario     `json:"scenarios,omitempty"`
+	Sampling    *Sampling      `json:"sampling,omitempty"`
+	Hazards     []HazardCurves `json:"hazards,omitempty"`
+
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Method says how a result was reached.
@@ -28,6 +35,8 @@ type Method string
 // The methods.
 const (
 	Exact Method = "exact"
+	// Integrated is a numerical integral, with an estimate of its error.
+	Integrated Method = "integrated"
 	// Bounded has no single value, but proven limits.
 	Bounded Method = "bounded"
 )
@@ -37,12 +46,16 @@ type Estimate struct {
 	// Probability is conditional on the initiator, if there is one.
 	Probability *float64 `json:"probability,omitempty"`
 	Frequency   *float64 `json:"frequency,omitempty"`
-	// Lower and Upper bound the frequency if there is one, and else the probability.
+	// Value is a metric's.
+	Value *float64 `json:"value,omitempty"`
+	// Error, Lower and Upper are of the frequency if there is one, and else of the
+	// probability or the value. Error is absolute, at about 99% confidence.
+	Error *float64 `json:"error,omitempty"`
 	Lower *float64 `json:"lower,omitempty"`
 	Upper *float64 `json:"upper,omitempty"`
 }
 
-// Result is one gate, event, path or outcome.
+// Result is one gate, event, variable, path, outcome, metric or requirement.
 type Result struct {
 	Name    string             `json:"name"`
 	Label   string             `json:"label,omitempty"`
@@ -50,8 +63,23 @@ type Result struct {
 	Method  Method             `json:"method"`
 	Outcome string             `json:"outcome,omitempty"`
 	Estimate
-	// Unit is that of Lower and Upper: "/ yr" for a frequency.
+	// Unit is that of a metric, or "/ yr" for the bounds of a frequency.
 	Unit string `json:"unit,omitempty"`
+
+	// States gives the probability of each state of a variable, each text of a
+	// metric, or each level of a matrix.
+	States  States   `json:"states,omitempty"`
+	Text    string   `json:"text,omitempty"`
+	Curve   *Curve   `json:"curve,omitempty"`
+	Ranking []Ranked `json:"ranking,omitempty"`
+	Matrix  *Matrix  `json:"matrix,omitempty"`
+	// Holds says whether a requirement's Claim is shown to be true.
+	Holds *bool  `json:"holds,omitempty"`
+	Claim string `json:"claim,omitempty"`
+
+	Exposure
+	Uncertainty      *Uncertainty       `json:"uncertainty,omitempty"`
+	StateUncertainty []NamedUncertainty `json:"state_uncertainty,omitempty"`
 
 	Initiators []Contribution `json:"initiators,omitempty"`
 	Paths      []Contribution `json:"paths,omitempty"`
@@ -135,6 +163,8 @@ type Importance struct {
 	Diagnostic    *Ratio  `json:"diagnostic,omitempty"`
 	RAW           *Ratio  `json:"raw,omitempty"`
 	RRW           *Ratio  `json:"rrw,omitempty"`
+	// Retrofit is the share of the result that a stronger component would remove.
+	Retrofit *Ratio `json:"retrofit,omitempty"`
 }
 
 // Ratio is a number that may be infinite, which JSON spells "inf".
@@ -169,4 +199,8 @@ type Sweep struct {
 type SweepPoint struct {
 	At float64 `json:"at"`
 	Estimate
+	HCLPF  *float64 `json:"hclpf,omitempty"`
+	States States   `json:"states,omitempty"`
+	Text   string   `json:"text,omitempty"`
+	Holds  *bool    `json:"holds,omitempty"`
 }

@@ -1,30 +1,37 @@
 package runtime
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	goruntime "runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
+	"strings"
 
 	"github.com/psa-lang/psac/runtime/internal/exact"
+	"github.com/psa-lang/psac/runtime/internal/junction"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
-// session is one query on one program.
+// session is one query, under one set of evidence, on one program.
 type session struct {
-	*program.Program
-	ctx     context.Context
-	query   Query
-	targets []*program.Target
+	program.Program // a copy, which evidence extends
+	ctx             context.Context
+	query           Query
 
-	pinned  map[program.Slot]float64
-	values  []float64
-	chances []exact.Chance
-	forward *exact.Forward
+	// targets holds those that are reported first, and then what they need.
+	targets  []*target
+	reported int
+
+	pinned    map[program.Slot]float64
+	values    []float64
+	shifted   []float64 // the values with each integral moved by its error; nil without any
+	arrays    [][]float64
+	intervals []interval // of the values, once metrics are computed
+	chances   []exact.Chance
+
+	evidence evidence
+	tree     *junction.Tree // set when the network does the work
+	regimes  []*regime      // the one with no hazard first
 }
 
 // Run answers a query. The program must come from the compiler or from
@@ -33,28 +40,61 @@ func Run(ctx context.Context, p *program.Program, query Query) (*Report, error) 
 	if err := query.Validate(); err != nil {
 		return nil, err
 	}
-	selected, err := program.SelectTargets(p.Targets, query.Targets, query.All)
+	var scenarios []program.Scenario
+	for _, name := range query.Scenarios {
+		scenario, err := program.FindScenario(p.Scenarios, name)
+		if err != nil {
+			return nil, err
+		}
+		scenarios = append(scenarios, scenario)
+	}
+	if len(scenarios) == 1 && !query.Compare {
+		return runOne(ctx, p, query.under(scenarios[0]))
+	}
+	prior := query
+	if query.Compare && scenarios == nil {
+		scenarios, prior.Given, query.Given = []program.Scenario{{Name: "Given", Given: query.Given}}, nil, nil
+	}
+	report, err := runOne(ctx, p, prior)
+	for i := 0; i < len(scenarios) && err == nil; i++ {
+		var own *Report
+		if own, err = runOne(ctx, p, query.under(scenarios[i])); err != nil {
+			return nil, fmt.Errorf("scenario %s: %w", scenarios[i].Name, err)
+		}
+		report.Scenarios = append(report.Scenarios, Scenario{scenarios[i].Name, scenarios[i].Label, own.Evidence, own.Explanation, own.Results})
+	}
+	return report, err
+}
+
+// under adds a scenario to a query, whose own overrides have the last word.
+func (q Query) under(scenario program.Scenario) Query {
+	q.Given, q.Set = slices.Concat(scenario.Given, q.Given), slices.Concat(scenario.Set, q.Set)
+	return q
+}
+
+func runOne(ctx context.Context, p *program.Program, query Query) (*Report, error) {
+	s, err := solve(ctx, p, query)
+	if errors.Is(err, errImpossible) {
+		err = conflict(ctx, p, query)
+	}
 	if err != nil {
 		return nil, err
 	}
-	s := &session{Program: p, ctx: ctx, query: query}
-	for _, i := range selected {
-		s.targets = append(s.targets, &p.Targets[i])
-	}
-	if err := s.evaluateInputs(); err != nil {
-		return nil, err
-	}
-	s.forward = exact.NewForward(p.Modules, exact.Needed(p.Modules, rootsOf(s.targets...)...), s.chances)
-
-	report := &Report{Schema: Schema, Notes: slices.Clone(p.Notes), Results: make([]Result, len(s.targets))}
-	err = parallel(ctx, len(s.targets), func(i int) (err error) {
+	report := &Report{Schema: Schema, Results: make([]Result, s.reported), Notes: slices.Concat(p.Notes, s.notes()), Evidence: s.describeEvidence(), Hazards: s.hazardCurves()}
+	err = parallel(ctx, s.reported, func(i int) (err error) {
 		if report.Results[i], err = s.result(s.targets[i]); err != nil {
 			return fmt.Errorf("%s: %w", s.targets[i].Name, err)
 		}
 		return nil
 	})
+	if err == nil && query.MPE {
+		report.Explanation, err = s.explanation()
+	}
+	if err == nil && query.Sampling != nil {
+		err = s.sample(report)
+	}
 	if err == nil && query.Sweep != nil {
-		err = s.sweep(report.Results)
+		err = s.sweep(p, report.Results)
 	}
 	if err != nil {
 		return nil, err
@@ -62,91 +102,105 @@ func Run(ctx context.Context, p *program.Program, query Query) (*Report, error) 
 	return report, nil
 }
 
-// parallel runs numbered jobs on every core. Of several errors it returns the first
-// in order, so that the outcome does not depend on timing.
-func parallel(ctx context.Context, jobs int, run func(job int) error) error {
-	return eachOnWorker(ctx, jobs, func() func(int) error { return run })
+// solve gives every term and metric its point value.
+func solve(ctx context.Context, p *program.Program, query Query) (*session, error) {
+	s := &session{Program: *p, ctx: ctx, query: query}
+	for _, step := range []func() error{s.selectTargets, s.pinInputs, s.computeInputs, s.chooseEngine, s.applyEvidence, s.evaluateRegimes, s.computeMetrics} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
-// eachOnWorker is parallel for jobs that need memory of their own on each core.
-func eachOnWorker(ctx context.Context, jobs int, newWorker func() func(job int) error) error {
-	errs := make([]error, jobs)
-	var next atomic.Int64
-	var failed atomic.Bool
-	var workers sync.WaitGroup
-	work := func() {
-		run := newWorker()
-		for !failed.Load() && ctx.Err() == nil {
-			job := int(next.Add(1)) - 1
-			if job >= jobs {
-				return
-			}
-			if errs[job] = run(job); errs[job] != nil {
-				failed.Store(true)
+func (s *session) selectTargets() error {
+	chosen, err := program.SelectTargets(s.Targets, s.query.Targets, s.query.All)
+	if err != nil {
+		return err
+	}
+	needed, err := program.Support(s.Targets, chosen, s.query.Given)
+	if s.query.Importance { // for the probabilities of conditional events
+		for i, t := range s.Targets {
+			if t.Kind == program.EventTarget && !slices.Contains(needed, i) && slices.ContainsFunc(s.Events, func(e program.Event) bool { return e.Of == t.Name }) {
+				needed = append(needed, i)
 			}
 		}
 	}
-	for range min(jobs, goruntime.GOMAXPROCS(0)) - 1 {
-		workers.Go(work)
+	for _, i := range needed {
+		t := &target{Target: &s.Targets[i]}
+		for _, own := range t.Terms {
+			t.terms = append(t.terms, &term{Term: own})
+		}
+		s.targets = append(s.targets, t)
 	}
-	work()
-	workers.Wait()
-	return cmp.Or(ctx.Err(), cmp.Or(errs...))
+	s.reported = len(chosen)
+	return err
 }
 
-func rootsOf(targets ...*program.Target) []program.Root {
-	var roots []program.Root
-	for _, target := range targets {
-		for _, term := range target.Terms {
-			if roots = append(roots, term.Root); term.Upper != nil {
-				roots = append(roots, *term.Upper)
+// chooseEngine takes the network if it can give everything, and else the diagrams.
+func (s *session) chooseEngine() error {
+	var noMarginal, noRoot *target
+	for _, t := range s.targets {
+		for _, term := range t.terms {
+			if term.Marginal == nil {
+				noMarginal = t
+			}
+			if term.Root.Module < 0 {
+				noRoot = t
 			}
 		}
 	}
-	return roots
+	switch needsDiagrams := s.query.Importance || s.query.CutSets != nil; {
+	case s.Network != nil && noMarginal == nil && !needsDiagrams:
+		s.tree = junction.NewTree(s.Network)
+	case noRoot != nil:
+		return fmt.Errorf("the program holds no decision diagram for %s, which cut sets and importance need; run the sources", noRoot.Name)
+	}
+	return nil
 }
 
-func (s *session) result(t *program.Target) (Result, error) {
-	r := s.summarise(t)
-	var err error
-	if s.query.CutSets != nil && t.Kind != program.EventTarget {
+func (s *session) result(t *target) (Result, error) {
+	if t.Metric != nil {
+		return s.metricResult(t)
+	}
+	r, err := s.summarise(t)
+	if err != nil || t.Kind == program.EventTarget || t.Kind == program.VariableTarget || t.Kind == program.HazardTarget {
+		return r, err
+	}
+	if s.query.CutSets != nil {
 		err = s.addCutSets(&r, t)
 	}
-	if s.query.Importance && t.Kind != program.EventTarget && err == nil {
-		s.addImportance(&r, t)
+	if s.query.Importance && err == nil {
+		err = s.addImportance(&r, t)
 	}
 	return r, err
 }
 
-// evaluateInputs runs the program's arithmetic under the query's overrides.
-func (s *session) evaluateInputs() error {
-	s.pinned = map[program.Slot]float64{}
-	for _, override := range s.query.Set {
-		inputs, err := override.Inputs(s.Inputs)
-		if err != nil {
-			return err
-		}
-		for _, input := range inputs {
-			if s.pinned[input.Slot] = override.Value.Value; input.Complement != program.None {
-				s.pinned[input.Complement] = 1 - override.Value.Value
+// notes says what is true of the report as a whole.
+func (s *session) notes() []string {
+	var notes, overlapping []string
+	totals := map[string]float64{}
+	for _, t := range s.targets[:s.reported] {
+		if t.Kind == program.SequenceTarget && t.probability && len(t.terms) > 0 {
+			name := t.terms[0].Initiator
+			if totals[name] += t.total().probability; totals[name] > 1+1e-4 && !slices.Contains(overlapping, name) {
+				overlapping = append(overlapping, name)
 			}
 		}
 	}
-	s.values = make([]float64, len(s.Code))
-	for i, in := range s.Code {
-		var pinned bool
-		if s.values[i], pinned = s.pinned[program.Slot(i)]; !pinned {
-			s.values[i] = in.Point(s.values)
-		}
+	if overlapping != nil {
+		notes = append(notes, "Branches overlap in "+someOf(overlapping)+": the probabilities of the paths sum to more than 1, and an outcome counts the overlap twice.")
 	}
-	for _, check := range s.Checks {
-		if value := s.values[check.Slot]; !check.Allows(value) {
-			return errors.New(check.Explain(value))
-		}
+	if s.evidence.ambient != nil {
+		notes = append(notes, "The evidence depends on "+s.evidence.ambient.Name+", so it is taken to have struck once: each result is a probability, given that and the evidence.")
 	}
-	s.chances = make([]exact.Chance, len(s.Events))
-	for i, event := range s.Events {
-		s.chances[i] = exact.Chance{P: s.values[event.P], Q: s.values[event.Q]}
+	return notes
+}
+
+func someOf(names []string) string {
+	const shown = 5
+	if len(names) > shown {
+		return strings.Join(names[:shown], ", ") + " and others"
 	}
-	return nil
+	return strings.Join(names, ", ")
 }

@@ -2,6 +2,9 @@ package runtime
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/psa-lang/psac/runtime/program"
@@ -12,13 +15,14 @@ type measures struct {
 	probability, frequency, bounded bool
 }
 
-func measuresOf(t *program.Target) measures {
-	m := measures{frequency: len(t.Terms) == 0 && t.Kind == program.OutcomeTarget}
-	for _, term := range t.Terms {
-		m.frequency = m.frequency || term.Frequency != program.None
-		m.bounded = m.bounded || term.Upper != nil
+func (s *session) measuresOf(t *target) measures {
+	m := measures{frequency: len(t.terms) == 0 && t.Kind == program.OutcomeTarget}
+	overHazard := false
+	for _, term := range t.terms {
+		m.frequency = m.frequency || term.Frequency != program.None || term.Hazard != ""
+		m.bounded, overHazard = m.bounded || term.Upper != nil, overHazard || term.Hazard != ""
 	}
-	m.probability = !m.frequency || t.Kind == program.SequenceTarget
+	m.probability = !m.frequency || t.Kind == program.SequenceTarget && !overHazard
 	return m
 }
 
@@ -30,21 +34,29 @@ func (m measures) basis() Basis {
 	return OfFrequency
 }
 
+// scale returns what multiplies a term's value in the target's basis.
+func (m measures) scale(term *term) float64 {
+	if m.probability {
+		return 1
+	}
+	return term.rate
+}
+
 // tally sums terms.
 type tally struct {
 	probability, frequency float64
 	upper                  float64 // of the frequency if there is one
 }
 
-// termValue is the numbers of one term in one evaluation.
-type termValue struct {
-	weight, rate, lower, upper float64 // rate is per year, and 1 without an initiator
+func (t *tally) add(rate, lower, upper float64) {
+	t.probability, t.frequency, t.upper = t.probability+lower, t.frequency+rate*lower, t.upper+rate*upper
 }
 
-func (t *tally) add(v termValue) {
-	t.probability += v.weight * v.lower
-	t.frequency += v.weight * v.lower * v.rate
-	t.upper += v.weight * v.upper * v.rate
+func (t *target) total() (sum tally) {
+	for _, term := range t.terms {
+		sum.add(term.rate, term.lower, term.upper)
+	}
+	return sum
 }
 
 func (t tally) estimate(m measures) Estimate {
@@ -54,7 +66,7 @@ func (t tally) estimate(m measures) Estimate {
 		return Estimate{Lower: new(t.frequency * (1 - 1e-12)), Upper: new(t.upper * (1 + 1e-12))}
 	}
 	if m.probability {
-		e.Probability = &t.probability
+		e.Probability = new(min(1, t.probability))
 	}
 	if m.frequency {
 		e.Frequency = &t.frequency
@@ -62,58 +74,61 @@ func (t tally) estimate(m measures) Estimate {
 	return e
 }
 
-// rate returns a term's initiating frequency per year, or 1.
-func (s *session) rate(term program.Term) float64 {
-	if term.Frequency == program.None {
-		return 1
+func (s *session) summarise(t *target) (Result, error) {
+	total := t.total()
+	r := Result{Name: t.Name, Label: t.Label, Kind: t.Kind, Outcome: t.Outcome, Method: Exact}
+	switch {
+	case math.IsNaN(total.upper) || math.IsInf(total.upper, 0):
+		return r, errors.New("its value is undefined: some probability in it is not a number")
+	case t.States == nil && t.probability && total.probability > 1+1e-3:
+		return r, fmt.Errorf("its paths overlap, and their probabilities sum to %.4g", total.probability)
+	case t.Kind == program.HazardTarget && t.States == nil:
+		s.strength(&r)
+		return r, nil
+	case t.States != nil:
+		return s.summariseVariable(r, t)
 	}
-	return s.values[term.Frequency] * program.Year
-}
-
-// scale returns what multiplies a term's probability in the target's basis.
-func (s *session) scale(term program.Term, m measures) float64 {
-	if m.probability {
-		return s.values[term.Weight]
-	}
-	return s.values[term.Weight] * s.rate(term)
-}
-
-func (s *session) termValue(term program.Term) termValue {
-	v := termValue{weight: s.values[term.Weight], rate: s.rate(term), lower: s.forward.Chance(term.Root).P}
-	if v.upper = v.lower; term.Upper != nil {
-		v.upper = s.forward.Chance(*term.Upper).P
-	}
-	return v
-}
-
-func (s *session) summarise(t *program.Target) Result {
-	m, values := measuresOf(t), make([]termValue, len(t.Terms))
-	var total tally
-	for i, term := range t.Terms {
-		values[i] = s.termValue(term)
-		total.add(values[i])
-	}
-	r := Result{Name: t.Name, Label: t.Label, Kind: t.Kind, Outcome: t.Outcome, Method: Exact, Estimate: total.estimate(m)}
-	if m.bounded {
+	if r.Estimate, r.Exposure = total.estimate(t.measures), s.exposure(t); t.bounded {
 		r.Method = Bounded
 		r.Notes = append(r.Notes, "The exact diagram did not fit in the time or memory allowed. The true value lies between the bounds; more of either tightens them.")
-		if m.frequency {
+		if *r.Lower, *r.Upper = max(0, *r.Lower-t.err), *r.Upper+t.err; t.frequency {
 			r.Unit = "/ yr"
 		}
+	} else if t.integrated {
+		r.Method, r.Error = Integrated, new(t.err)
 	}
-	r.Phases = contributions(t, values, total, func(term program.Term) string { return term.Phase })
+	r.Phases = contributions(t, total, func(term *term) string { return term.Phase })
 	if t.Kind != program.SequenceTarget {
-		r.Initiators = contributions(t, values, total, func(term program.Term) string { return term.Initiator })
-		r.Paths = contributions(t, values, total, func(term program.Term) string { return term.Path })
+		r.Initiators = contributions(t, total, func(term *term) string { return term.Initiator })
+		r.Paths = contributions(t, total, func(term *term) string { return term.Path })
 	}
-	return r
+	return r, nil
+}
+
+func (s *session) summariseVariable(r Result, t *target) (Result, error) {
+	if t.bounded {
+		return r, errors.New("its states could not be computed exactly in the time and memory allowed")
+	}
+	total := t.total().frequency
+	for _, state := range t.States {
+		r.States = append(r.States, State{Name: state.Name})
+	}
+	for _, term := range t.terms {
+		if r.States[term.State].Probability += term.lower / total; term.Hazard != "" && r.Notes == nil {
+			r.Notes = []string{"These are its states given that a hazard on its curve has struck."}
+		}
+	}
+	if t.integrated {
+		r.Method, r.Error = Integrated, new(t.err/total)
+	}
+	return r, nil
 }
 
 // contributions sums a target's terms by name, the largest first.
-func contributions(t *program.Target, values []termValue, total tally, nameOf func(program.Term) string) []Contribution {
+func contributions(t *target, total tally, nameOf func(*term) string) []Contribution {
 	var names []string
 	tallies := map[string]*tally{}
-	for i, term := range t.Terms {
+	for _, term := range t.terms {
 		name := nameOf(term)
 		if name == "" {
 			return nil
@@ -121,14 +136,13 @@ func contributions(t *program.Target, values []termValue, total tally, nameOf fu
 		if tallies[name] == nil {
 			tallies[name], names = &tally{}, append(names, name)
 		}
-		tallies[name].add(values[i])
+		tallies[name].add(term.rate, term.lower, term.upper)
 	}
 	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(tallies[b].upper, tallies[a].upper) })
 	var out []Contribution
-	m := measuresOf(t)
 	for _, name := range names {
-		c := Contribution{Name: name, Estimate: tallies[name].estimate(m)}
-		if !m.bounded && total.frequency > 0 {
+		c := Contribution{Name: name, Estimate: tallies[name].estimate(t.measures)}
+		if !t.bounded && total.frequency > 0 {
 			c.Share = new(tallies[name].frequency / total.frequency)
 		}
 		out = append(out, c)

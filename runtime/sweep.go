@@ -2,9 +2,12 @@ package runtime
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/psa-lang/psac/runtime/internal/batch"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -26,7 +29,7 @@ func (q *SweepQuery) values() []float64 {
 	return values
 }
 
-func (s *session) sweep(results []Result) error {
+func (s *session) sweep(p *program.Program, results []Result) error {
 	q := s.query.Sweep
 	inputs, err := program.Override{Name: q.Name, Value: q.From}.Inputs(s.Inputs)
 	if err == nil {
@@ -35,6 +38,9 @@ func (s *session) sweep(results []Result) error {
 	if err != nil {
 		return err
 	}
+	if inputs[0].Kind == program.VariableInput {
+		return badQuery("%s is a variable; compare its states with scenarios", q.Name)
+	}
 	values, unit := q.values(), cmp.Or(q.To.Unit, q.From.Unit, inputs[0].Unit)
 	for i := range results {
 		results[i].Sweep = &Sweep{Name: q.Name, Unit: unit.Name, Points: make([]SweepPoint, len(values))}
@@ -42,28 +48,63 @@ func (s *session) sweep(results []Result) error {
 			results[i].Sweep.Points[step].At = unit.In(value)
 		}
 	}
+	located := func(step int, err error) error {
+		if err == nil || s.ctx.Err() != nil {
+			return err
+		}
+		return fmt.Errorf("at %s = %s, %w", q.Name, unit.Format(values[step]), err)
+	}
+	if len(s.regimes) == 1 && s.regimes[0].forward != nil && s.Correlations == nil && s.evidence.term == nil && s.metricSlots() == nil &&
+		!slices.ContainsFunc(s.targets, func(t *target) bool { return t.States != nil }) {
+		return s.sweepLanes(inputs, values, results, located)
+	}
+	// Each value may need its own integration, so each is a run of its own.
+	return parallel(s.ctx, len(values), func(step int) error {
+		value := program.Quantity{Value: values[step], Dimension: inputs[0].Dimension, Boolean: q.To.Boolean}
+		query := s.query
+		query.Set = append(slices.Clone(query.Set), program.Override{Name: q.Name, Value: value})
+		query.Sweep, query.Sampling, query.CutSets, query.Importance, query.MPE = nil, nil, nil, false, false
+		own, err := runOne(s.ctx, p, query)
+		for i := 0; err == nil && i < len(results); i++ {
+			r, point := own.Results[i], &results[i].Sweep.Points[step]
+			point.Estimate, point.HCLPF, point.States, point.Text, point.Holds = r.Estimate, r.HCLPF, r.States, r.Text, r.Holds
+		}
+		return located(step, err)
+	})
+}
+
+// sweepLanes evaluates a value in each lane of the batch kernel.
+func (s *session) sweepLanes(inputs []program.Input, values []float64, results []Result, located func(int, error) error) error {
 	var sources []program.Slot
 	for _, input := range inputs {
 		if sources = append(sources, input.Slot); input.Complement != program.None {
 			sources = append(sources, input.Complement)
 		}
 	}
-	plan := s.newLanePlan(sources)
+	plan := s.regimes[0].newCellPlan(sources, 0)
 	return eachOnWorker(s.ctx, (len(values)+kernel.Lanes-1)/kernel.Lanes, func() func(int) error {
-		m := plan.newMachine()
+		var first int
+		var failure error
+		e := plan.newEvaluator(func(check, lane int, value float64) {
+			failure = cmp.Or(failure, located(first+lane, errors.New(s.Checks[check].Explain(value))))
+		})
 		return func(job int) error {
-			first := job * kernel.Lanes
-			batch := values[first:min(first+kernel.Lanes, len(values))]
-			m.load(inputs, batch)
-			m.run()
-			for lane, value := range batch {
-				for _, check := range m.checks {
-					if x := m.numbers.Row(check.Slot)[lane]; !check.Allows(x) {
-						return fmt.Errorf("at %s = %s, %s", q.Name, unit.Format(value), check.Explain(x))
+			first = job * kernel.Lanes
+			own := values[first:min(first+kernel.Lanes, len(values))]
+			for _, input := range inputs {
+				for lane, value := range own {
+					if e.numbers.row(input.Slot)[lane] = value; input.Complement != program.None {
+						e.numbers.row(input.Complement)[lane] = 1 - value
 					}
 				}
-				for i, target := range s.targets {
-					results[i].Sweep.Points[first+lane].Estimate = m.tally(target, lane).estimate(measuresOf(target))
+			}
+			if err := e.numbers.Run(batch.PerSample, len(own)); err != nil || failure != nil {
+				return cmp.Or(failure, err)
+			}
+			e.independent(len(own))
+			for i := range results {
+				for lane := range own {
+					results[i].Sweep.Points[first+lane].Estimate = e.tally(s.targets[i], lane).estimate(s.targets[i].measures)
 				}
 			}
 			return nil
@@ -71,12 +112,16 @@ func (s *session) sweep(results []Result) error {
 	})
 }
 
-func (m *laneMachine) load(inputs []program.Input, values []float64) {
-	for _, input := range inputs {
-		for lane, value := range values {
-			if m.numbers.Row(input.Slot)[lane] = value; input.Complement != program.None {
-				m.numbers.Row(input.Complement)[lane] = 1 - value
-			}
+func (e *evaluator) tally(t *target, lane int) (sum tally) {
+	for _, term := range t.terms {
+		rate, upper := 1.0, term.output
+		if term.Frequency != program.None {
+			rate = e.numbers.row(term.Frequency)[lane] * program.Year
 		}
+		if term.Upper != nil {
+			upper++
+		}
+		sum.add(rate, e.out[term.output][lane], e.out[upper][lane])
 	}
+	return sum
 }

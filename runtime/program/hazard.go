@@ -44,3 +44,6 @@ type Correlation struct {
 	R       []Slot `json:"r,omitempty"`
 	U       []Slot `json:"u,omitempty"`
 }
+
+// CapacityKey returns the key of the draw behind a capacity's deviate.
+func CapacityKey(name string) string { return name + " (capacity)" }

@@ -18,7 +18,7 @@ type State struct {
 func FindState(variable string, states []State, q Quantity) (int, error) {
 	var names []string
 	for i, state := range states {
-		if names = append(names, state.Name); state.Name == q.String() {
+		if names = append(names, state.Name); state.Name == q.String() || q.Boolean && strings.EqualFold(state.Name, q.String()) {
 			return i, nil
 		}
 	}

@@ -141,6 +141,7 @@ type Term struct {
 	Frequency Slot `json:"frequency"`
 	// Weight is the product of the chances and time fractions on the way.
 	Weight Slot `json:"weight"`
+	State  int  `json:"state,omitempty"` // of a variable
 	// Hazard names the curve that the term is integrated over, if any.
 	Hazard string `json:"hazard,omitempty"`
 	// Root has Module -1 when only the network can give the term.

@@ -22,10 +22,9 @@ func SelectTargets(targets []Target, names []string, all bool) ([]int, error) {
 		return found
 	}
 	for _, name := range names {
-		prefix := strings.ReplaceAll(name, "`", "") + "."
 		if !take(func(t *Target) bool { return Matches(name, t.Name) }) &&
 			!take(func(t *Target) bool {
-				return t.Kind != EventTarget && t.Kind != VariableTarget && strings.HasPrefix(t.Name, prefix)
+				return t.Kind != EventTarget && t.Kind != VariableTarget && within(name, t.Name)
 			}) {
 			return nil, unknownTarget(targets, name)
 		}
@@ -47,4 +46,65 @@ func unknownTarget(targets []Target, name string) error {
 	}
 	err.Known = slices.Compact(err.Known)
 	return err
+}
+
+// within reports whether a name lies inside a part or a sequence that a pattern selects.
+func within(pattern, name string) bool {
+	for i := range name {
+		if name[i] == '.' && Matches(pattern, name[:i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// Observed returns the positions of the targets that an observation is of.
+func Observed(targets []Target, o Observation) ([]int, error) {
+	var found []int
+	err := &UnknownNameError{What: "event, gate, variable or hazard", Name: o.Name}
+	for i, t := range targets {
+		if t.Metric != nil || t.Hidden || t.Kind == SequenceTarget || t.Kind == OutcomeTarget {
+			continue
+		}
+		if err.Known = append(err.Known, t.Name); Matches(o.Name, t.Name) {
+			found = append(found, i)
+		}
+	}
+	if found == nil {
+		return nil, err
+	}
+	return found, nil
+}
+
+// Support returns some targets, followed by those that their metrics read and
+// that some evidence is on.
+func Support(targets []Target, chosen []int, given []Observation) ([]int, error) {
+	taken, reads := make([]bool, len(targets)), map[string]bool{}
+	var out []int
+	take := func(positions ...int) {
+		for _, i := range positions {
+			if !taken[i] {
+				taken[i], out = true, append(out, i)
+			}
+		}
+	}
+	take(chosen...)
+	for _, i := range chosen {
+		for j := 0; targets[i].Metric != nil && j < len(targets[i].Metric.Reads); j++ {
+			reads[targets[i].Metric.Reads[j]] = true
+		}
+	}
+	for i := 0; len(reads) > 0 && i < len(targets); i++ {
+		if reads[targets[i].Name] {
+			take(i)
+		}
+	}
+	for _, o := range given {
+		found, err := Observed(targets, o)
+		if err != nil {
+			return nil, err
+		}
+		take(found...)
+	}
+	return out, nil
 }

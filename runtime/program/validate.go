@@ -1,6 +1,9 @@
 package program
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // validator checks every index of a program, so that the runtime need not.
 type validator struct {
@@ -12,8 +15,13 @@ func (p *Program) validate() error {
 	v := &validator{Program: p}
 	v.code()
 	for _, e := range p.Events {
-		v.slots(e.P, e.Q)
+		if v.slots(e.P, e.Q); e.Fragility != nil {
+			v.slots(e.Fragility.Margin, e.Fragility.BetaR, e.Fragility.BetaU)
+			v.index("capacity", e.Fragility.Capacity, len(p.Capacities))
+		}
 	}
+	v.hazards()
+	v.network()
 	for m := range p.Modules {
 		v.module(m)
 	}
@@ -46,9 +54,14 @@ func (v *validator) optional(slot Slot) {
 func (v *validator) code() {
 	for i, in := range v.Code {
 		v.index("operation", int(in.Op), int(opCount))
-		v.index("argument count", len(in.Args)-in.Op.Arity(), 1)
+		if in.Op != Pack {
+			v.index("argument count", len(in.Args)-in.Op.Arity(), 1)
+		}
 		for _, arg := range in.Args {
 			v.index("argument", int(arg), i)
+		}
+		if v.err == nil && in.Op.IsLoop() {
+			v.index("loop counter", int(v.Code[in.Args[0]].Op)-int(Counter), 1)
 		}
 	}
 	for _, in := range v.Inputs {
@@ -93,12 +106,102 @@ func (v *validator) target(target Target) {
 	for _, event := range target.Events {
 		v.index("event", event, len(v.Events))
 	}
+	if m := target.Metric; m != nil {
+		v.slots(m.Slots...)
+		wanted := map[Shape]int{NumberShape: 1, TruthShape: 1, TextShape: 1, CurveShape: len(m.Slots) &^ 1, RankingShape: len(m.Names), MatrixShape: 2}[m.Shape]
+		v.index("slot count", len(m.Slots)-max(1, wanted), 1)
+		v.index("level count", len(m.Levels)-len(m.Names)*len(m.Columns), 1)
+	}
 	for _, term := range target.Terms {
 		v.slots(term.Weight)
 		v.optional(term.Frequency)
-		v.root(term.Root, len(v.Modules))
+		v.index("state", term.State, max(1, len(target.States)))
+		if term.Hazard != "" {
+			v.index("hazard", slices.IndexFunc(v.Hazards, func(h Hazard) bool { return h.Name == term.Hazard }), len(v.Hazards))
+		}
+		if term.Root.Module != -1 || term.Marginal == nil {
+			v.root(term.Root, len(v.Modules))
+		}
+		if m := term.Marginal; m != nil && v.index("network node", m.Node, len(v.nodes())) {
+			v.index("state", m.State, len(v.nodes()[m.Node].States))
+		}
 		if term.Upper != nil {
 			v.root(*term.Upper, len(v.Modules))
 		}
+	}
+}
+
+func (v *validator) hazards() {
+	for _, h := range v.Hazards {
+		v.slots(h.Intensity, h.Draw)
+		v.index("curve", 0, len(h.Curves))
+		for _, curve := range h.Curves {
+			v.slots(slices.Concat([]Slot{curve.Weight}, curve.Intensities, curve.Rates)...)
+			v.index("point", 1, len(curve.Rates))
+			v.index("point count", len(curve.Rates)-len(curve.Intensities), 1)
+		}
+	}
+	for _, capacity := range v.Capacities {
+		v.slots(capacity.Deviate)
+	}
+	for _, group := range v.Correlations {
+		v.slots(slices.Concat(group.R, group.U)...)
+		for _, member := range group.Members {
+			v.index("capacity", member, len(v.Capacities))
+		}
+	}
+	if v.Context != nil {
+		v.slots(v.Context.Weight)
+		size := 1
+		for _, variable := range v.Context.Variables {
+			if v.slots(variable.Slot); v.index("state count", variable.States-1, 1<<20/size) {
+				size *= variable.States
+			}
+		}
+	}
+}
+
+func (v *validator) nodes() []NetworkNode {
+	if v.Network == nil {
+		return nil
+	}
+	return v.Network.Nodes
+}
+
+// entries returns the size of a table over some nodes, which must differ.
+func (v *validator) entries(scope []int, limit int) int {
+	size := 1
+	for i, node := range scope {
+		if v.index("network node", node, limit) && v.index("table size", size*len(v.nodes()[node].States)-1, 1<<34) {
+			size *= len(v.nodes()[node].States)
+			v.index("repeated node", slices.Index(scope, node)-i, 1)
+		}
+	}
+	return size
+}
+
+func (v *validator) network() {
+	placed := make([]int, len(v.nodes()))
+	for i, node := range v.nodes() {
+		v.slots(node.Table...)
+		v.index("state", 0, len(node.States))
+		v.index("table size", len(node.Table)-v.entries(node.Parents, i)*len(node.States), 1)
+	}
+	for i := 0; v.Network != nil && i < len(v.Network.Cliques) && v.err == nil; i++ {
+		clique := v.Network.Cliques[i]
+		if v.entries(clique.Nodes, len(placed)); clique.Parent != -1 {
+			v.index("clique", clique.Parent-i-1, len(v.Network.Cliques)-i-1)
+		}
+		for _, factor := range clique.Factors {
+			if v.index("network node", factor, len(placed)) {
+				placed[factor]++
+				for _, node := range append(slices.Clone(v.nodes()[factor].Parents), factor) {
+					v.index("clique member", slices.Index(clique.Nodes, node), len(clique.Nodes))
+				}
+			}
+		}
+	}
+	for _, times := range placed {
+		v.index("uses of a factor", times-1, 1)
 	}
 }

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 	"strings"
 
@@ -99,6 +100,9 @@ func (c *checker) ccfMembers(e *entity, field located) ([]*model.Event, bool) {
 			c.errorf(at, v.expr.Extent(), "%s is already a member of %s", event.Name, group).Hint = "an event belongs to one common-cause group"
 			ok = false
 		}
+		if !c.require(at, v.expr, number{slot: event.P}, "the probability of "+event.Name, bounds{0, math.Nextafter(1, 0), "a member of a common-cause group shares it out, and so cannot be made certain: fail it with a house"}) {
+			return nil, false
+		}
 		if members = append(members, event); !e.scope.dry {
 			c.groups[event] = e.name
 		}
@@ -184,7 +188,10 @@ func (c *checker) expandGroup(e *entity, members []*model.Event, shares []progra
 		}
 		label := fmt.Sprintf("Common-cause failure of %d of %d", len(subset), len(members))
 		if len(subset) == 1 {
-			label = strings.TrimSpace(subset[0].Label + " (alone)")
+			label = "Independent failure"
+			if subset[0].Label != "" {
+				label = subset[0].Label + " (alone)"
+			}
 		}
 		// In a sample, members that draw apart share the first one's common part.
 		p := c.Values.Mul(share, totals[0])

@@ -124,7 +124,7 @@ func (c *checker) input(e *entity, kind program.InputKind, n number, states ...p
 	in.Slot = c.Values.Input(n.slot)
 	if kind == program.EventInput || kind == program.HouseInput {
 		in.Complement = c.Values.Complement(n.slot)
-		if c.Values.Code[in.Complement].Op == program.Const || kind == program.HouseInput {
+		if c.Values.IsConst(n.slot) || kind == program.HouseInput {
 			in.Complement = c.Values.Sub(c.Values.Const(1), in.Slot)
 		} else {
 			in.Complement = c.Values.Input(in.Complement)

@@ -134,7 +134,7 @@ func (c *checker) flatten() {
 	c.eachSingle(func(e *entity) {
 		d := &lang.Decl{
 			Span: e.decl.Span, Kind: e.decl.Kind, Name: lang.Name{Span: e.ident.Span, Text: e.name},
-			Label: e.decl.Label, Doc: e.decl.Doc, Value: e.defined, Uncertain: e.decl.Uncertain, Fields: e.fields,
+			Label: e.decl.Label, Doc: e.decl.Doc, Section: e.decl.Section, Value: e.defined, Uncertain: e.decl.Uncertain, Fields: e.fields,
 		}
 		switch v := e.value.(type) {
 		case *scope, *template, *function, list, text, record:

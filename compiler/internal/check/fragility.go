@@ -134,7 +134,7 @@ func (c *checker) withCapacity(e *entity, own *ownCapacity, given located) value
 	}
 	v := c.Values
 	if own.index < 0 {
-		own.index, own.deviate = len(c.Capacities), v.Input(v.Apply(program.PhiInverse, v.Draw(e.name)))
+		own.index, own.deviate = len(c.Capacities), v.Input(v.Apply(program.PhiInverse, v.Draw(program.CapacityKey(e.name))))
 		c.Capacities = append(c.Capacities, program.Capacity{Name: e.name, Deviate: own.deviate, Composite: f.composite})
 	}
 	return c.lift(e.env(), given.expr, []located{{f.strengths, given.expr}}, func(args []located) value {

@@ -117,7 +117,7 @@ func (c *checker) inlineCurve(at env, v located) []point {
 
 func (c *checker) curveHazard(e *entity, curves [][]point, weights []located) value {
 	at, first := e.env(), curves[0][0].intensity
-	h := &program.Hazard{Name: e.name, Dimension: first.dim, Unit: first.display(), Draw: c.Values.Draw(e.name)}
+	h := &program.Hazard{Name: e.name, Dimension: first.dim, Unit: first.display(), Draw: c.Values.Draw(e.name + " (curve)")}
 	var shares []program.Slot
 	for i, points := range curves {
 		weight, ok := c.asQuantity(at, weights[i], plain, "a weight")

@@ -66,6 +66,12 @@ func (u *unfolder) follow(w walk, r *route) {
 		}
 		u.follow(w, r.link.route)
 	case r.end != nil:
+		if constraint := u.Constraint; u.start.trigger == logic.False {
+			if w.houses.rewriter != nil {
+				constraint = w.houses.rewriter.Rewrite(constraint)
+			}
+			w.when = u.Logic.And(w.when, constraint)
+		}
 		if u.arrivals = append(u.arrivals, arrival{w, r}); len(u.arrivals) > maxPaths {
 			u.halt(u.start.env(), u.start.ident.Span, "%s has more than %d paths", u.start.name, maxPaths)
 		}

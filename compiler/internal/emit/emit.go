@@ -32,7 +32,15 @@ type Options struct {
 	// than KeepSteps in any module.
 	KeepEvents, KeepHouses bool
 	KeepSteps              uint64
-	NoOptimise             bool
+	// NeedDiagrams and NeedNetwork name an engine that the queries cannot do without.
+	// Observed says that they have evidence.
+	NeedDiagrams, NeedNetwork, Observed bool
+	// Reported is how many of Targets were asked for. The rest serve those.
+	Reported int
+	Explain  *Explanation
+	// NoOptimise and NoNetwork let tests hold one path to another.
+	NoNetwork  bool
+	NoOptimise bool
 
 	Memory    int64
 	TimeLimit time.Duration
@@ -43,20 +51,28 @@ type Options struct {
 type emitter struct {
 	*model.Model
 	Options
-	program *program.Program
-	memory  *solve.Memory
-	start   time.Time
-	free    []bool // slots that depend on a kept input
-	cores   chan struct{}
+	program  *program.Program
+	memory   *solve.Memory
+	start    time.Time
+	free     []bool // slots that depend on a kept input
+	cores    chan struct{}
+	unforced map[*model.Variable]bool
+}
+
+func newEmitter(m *model.Model, options Options) *emitter {
+	p := &program.Program{
+		Inputs: m.Inputs, Checks: slices.Clone(m.Checks), Hazards: m.Hazards, Capacities: m.Capacities,
+		Correlations: m.Correlations, Scenarios: m.Scenarios, Texts: m.Texts,
+	}
+	return &emitter{
+		Model: m, Options: options, program: p, memory: solve.NewMemory(options.Memory), start: time.Now(),
+		free: m.Values.Dependents(options.Keep), cores: make(chan struct{}, runtime.GOMAXPROCS(0)), unforced: map[*model.Variable]bool{},
+	}
 }
 
 // Emit returns the program for some targets of a model.
 func Emit(ctx context.Context, m *model.Model, options Options) (*program.Program, error) {
-	e := &emitter{
-		Model: m, Options: options, program: &program.Program{Inputs: m.Inputs, Checks: slices.Clone(m.Checks)},
-		memory: solve.NewMemory(options.Memory), start: time.Now(), free: m.Values.Dependents(options.Keep),
-		cores: make(chan struct{}, runtime.GOMAXPROCS(0)),
-	}
+	e := newEmitter(m, options)
 	targets, leftOut, err := e.lower(options.Targets)
 	if len(targets) == 0 && err == nil {
 		err = errors.Join(leftOut...)
@@ -67,18 +83,85 @@ func Emit(ctx context.Context, m *model.Model, options Options) (*program.Progra
 	for _, problem := range leftOut {
 		e.program.Notes = append(e.program.Notes, problem.Error()+".")
 	}
-	extras, _, _ := e.lower(options.Extras) // they are only gates and events, which cannot fail it
-	units := append(e.group(targets, false), e.group(extras, true)...)
-	if units, err = e.solveAll(ctx, units); err != nil {
+	extras, _, _ := e.lower(options.Extras) // none is a path or an outcome, so none can fail it
+	if err := e.chooseEngines(ctx, targets, extras); err != nil {
 		return nil, err
 	}
-	for _, event := range m.Events {
-		e.program.Events = append(e.program.Events, event.Event)
-	}
-	for _, u := range units {
-		e.link(u)
-	}
+	e.listEvents()
 	e.listTargets(append(targets, extras...))
 	e.program.Code = m.Values.Code
 	return e.program, nil
+}
+
+// chooseEngines emits a junction tree where things depend on each other and it
+// fits, and diagrams where it does not or a query needs them.
+func (e *emitter) chooseEngines(ctx context.Context, targets, extras []*target) error {
+	all := slices.Concat(targets, extras)
+	d := e.dependenciesOf(all)
+	const manyPosteriors = 8
+	gates := len(slices.DeleteFunc(slices.Clone(targets), func(t *target) bool { return t.Kind == program.EventTarget }))
+	var tooWide error
+	switch {
+	case d.correlated && e.NeedNetwork:
+		return errors.New("the most probable explanation is not supported with correlated fragilities")
+	case e.NeedNetwork:
+		if err := e.tryNetwork(ctx, all, e.Memory); err != nil {
+			return err
+		}
+	case d.correlated || e.NoNetwork:
+	case d.conditional:
+		tooWide = e.tryNetwork(ctx, all, preferredNetwork)
+	case e.Observed && gates > manyPosteriors:
+		_ = e.tryNetwork(ctx, all, preferredNetwork) // diagrams can do it too, one gate at a time
+	}
+	if e.program.Network != nil && !e.NeedDiagrams && !e.KeepHouses {
+		return nil
+	}
+	if tooWide != nil && !e.NeedDiagrams {
+		// Diagrams suit wide logic over few variables, and nothing else that is wide.
+		if tooWide = e.tryNetwork(ctx, all, e.Memory); tooWide == nil {
+			return nil
+		}
+	}
+	if e.program.Network != nil && !e.NeedDiagrams {
+		targets, extras = nil, slices.DeleteFunc(all, func(t *target) bool { return !t.Default })
+	}
+	return e.emitDiagrams(ctx, targets, extras, d, tooWide)
+}
+
+func (e *emitter) emitDiagrams(ctx context.Context, targets, extras []*target, d dependencies, tooWide error) error {
+	if d.conditional {
+		rewriter := e.newIndependence(d.ancestors).rewriter
+		for _, t := range slices.Concat(targets, extras) {
+			for _, term := range t.terms {
+				term.When = rewriter.Rewrite(term.When)
+			}
+		}
+		e.free = e.Values.Dependents(e.Keep)
+	}
+	tossed := slices.ContainsFunc(e.Events, func(event *model.Event) bool { return event.Role == program.ChoiceRole })
+	if tooWide != nil && tossed {
+		e.TimeLimit = min(e.TimeLimit, 10*time.Second)
+	}
+	units, err := e.solveAll(ctx, append(e.group(targets, false), e.group(extras, true)...))
+	if err != nil {
+		return err
+	}
+	e.listEvents()
+	for _, u := range units {
+		if tooWide != nil && tossed && slices.ContainsFunc(u.uppers, func(d *solve.Diagram) bool { return d != nil }) {
+			return tooWide
+		}
+		e.link(u)
+	}
+	if e.Explain != nil {
+		e.explain(units)
+	}
+	return nil
+}
+
+func (e *emitter) listEvents() {
+	for _, event := range e.Events[len(e.program.Events):] {
+		e.program.Events = append(e.program.Events, event.Event)
+	}
 }

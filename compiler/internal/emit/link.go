@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/compiler/internal/solve"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -60,16 +61,26 @@ func (e *emitter) recordFolded(id int) {
 func (e *emitter) listTargets(targets []*target) {
 	const listingEffort = 5_000_000
 	listEvents := len(targets)*len(e.Logic.Nodes) <= listingEffort
+	asked := map[*model.Target]bool{}
+	for _, position := range e.Options.Targets[:min(e.Reported, len(e.Options.Targets))] {
+		asked[e.Model.Targets[position]] = true
+	}
 	for _, t := range targets {
 		out := t.Header()
+		if e.Named {
+			out.Default = asked[t.Target]
+		}
 		var formulas []logic.Ref
 		for _, term := range t.terms {
-			if term.root.lower != nil {
-				formulas = append(formulas, term.When)
-				out.Terms = append(out.Terms, program.Term{
-					Initiator: term.Initiator, Path: term.Path, Phase: term.Phase,
-					Frequency: term.Frequency, Weight: term.Weight, Root: *term.root.lower, Upper: term.root.upper,
-				})
+			emitted := program.Term{
+				Initiator: term.Initiator, Path: term.Path, Phase: term.Phase, Hazard: term.Hazard, State: term.State,
+				Frequency: term.Frequency, Weight: term.Weight, Root: program.Root{Module: -1}, Marginal: term.marginal,
+			}
+			if term.root != nil && term.root.lower != nil {
+				formulas, emitted.Root, emitted.Upper = append(formulas, term.When), *term.root.lower, term.root.upper
+			}
+			if emitted.Root.Module >= 0 || emitted.Marginal != nil {
+				out.Terms = append(out.Terms, emitted)
 			}
 		}
 		if len(out.Terms) < len(t.terms) {

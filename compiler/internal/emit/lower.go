@@ -1,6 +1,7 @@
 package emit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -19,7 +20,8 @@ type target struct {
 
 type term struct {
 	model.Term
-	root *root
+	root     *root
+	marginal *program.Marginal
 }
 
 // root is a formula to solve. Terms with the same formula share one.
@@ -34,6 +36,7 @@ type lowerer struct {
 	phases     []*logic.Rewriter
 	causes     *logic.Rewriter
 	initiators []int
+	hazards    map[int][]string
 	unknown    map[int]*model.Event    // nil if no event is
 	started    map[int]*logic.Rewriter // with one initiator true, or none for -1
 }
@@ -41,7 +44,7 @@ type lowerer struct {
 // lower also returns why it left some targets out: an imported file can hold many
 // trees, and one that cannot be computed need not stop the rest.
 func (e *emitter) lower(positions []int) ([]*target, []error, error) {
-	l := &lowerer{Model: e.Model, started: map[int]*logic.Rewriter{}}
+	l := &lowerer{Model: e.Model, started: map[int]*logic.Rewriter{}, hazards: map[int][]string{}}
 	causes := map[int]logic.Ref{}
 	for id, event := range e.Events {
 		if event.Causes != nil {
@@ -84,6 +87,9 @@ func (l *lowerer) unknownIn(r logic.Ref) *model.Event {
 		if n.Op == logic.Leaf && l.Events[n.K].Unknown {
 			found = l.Events[n.K]
 		}
+		if n.Op == logic.Leaf {
+			n.Args = l.Events[n.K].Tests()
+		}
 		for i := 0; found == nil && i < len(n.Args); i++ {
 			found = l.unknownIn(n.Args[i])
 		}
@@ -94,8 +100,11 @@ func (l *lowerer) unknownIn(r logic.Ref) *model.Event {
 
 func (l *lowerer) target(source *model.Target) (*target, error) {
 	t := &target{Target: source}
-	for _, whole := range source.Terms {
-		if source.Kind != program.EventTarget {
+	for state, whole := range source.Terms {
+		if source.States != nil {
+			whole.State = state
+		}
+		if source.Kind == program.GateTarget {
 			whole.When = l.Logic.And(whole.When, l.Constraint)
 		}
 		if event := l.unknownIn(whole.When); event != nil {
@@ -109,10 +118,55 @@ func (l *lowerer) target(source *model.Target) (*target, error) {
 			return nil, err
 		}
 		for _, part := range started {
-			t.terms = append(t.terms, l.byPhase(part)...)
+			for _, exposed := range l.byHazard(source, part) {
+				t.terms = append(t.terms, l.byPhase(exposed)...)
+			}
+		}
+		if t.States != nil && slices.ContainsFunc(started, func(part model.Term) bool { return part.Frequency != program.None }) {
+			return nil, errors.New("is a variable that depends on an initiator")
 		}
 	}
 	return t, nil
+}
+
+// hazardsUnder returns the curves that a formula depends on.
+func (l *lowerer) hazardsUnder(r logic.Ref) []string {
+	names, ok := l.hazards[r.Index()]
+	if n := l.Logic.Nodes[r.Index()]; !ok {
+		inner := n.Args
+		if n.Op == logic.Leaf {
+			inner, names = l.Events[n.K].Tests(), l.Values.Keys(program.Intensity, model.OnHazard, l.Events[n.K].Slots()...)
+		}
+		for _, arg := range inner {
+			names = append(names, l.hazardsUnder(arg)...)
+		}
+		slices.Sort(names)
+		names = slices.Clip(slices.Compact(names))
+		l.hazards[r.Index()] = names
+	}
+	return names
+}
+
+// byHazard splits a term that no initiator starts among the curves that it depends
+// on: they strike one at a time.
+func (l *lowerer) byHazard(source *model.Target, whole model.Term) []model.Term {
+	if len(l.Hazards) == 0 || whole.Hazard != "" || whole.Frequency != program.None {
+		return []model.Term{whole}
+	}
+	names := append(l.hazardsUnder(whole.When), l.Values.Keys(program.Intensity, model.OnHazard, whole.Weight)...)
+	for i := 0; source.States != nil && i < len(source.Terms); i++ {
+		names = append(names, l.hazardsUnder(source.Terms[i].When)...)
+	}
+	slices.Sort(names)
+	var terms []model.Term
+	for _, name := range slices.Compact(names) {
+		whole.Hazard, whole.Initiator = name, cmp.Or(source.Terms[0].Initiator, name)
+		terms = append(terms, whole)
+	}
+	if terms == nil {
+		return []model.Term{whole}
+	}
+	return terms
 }
 
 func (l *lowerer) byPhase(whole model.Term) []*term {
@@ -187,7 +241,9 @@ func (e *emitter) group(targets []*target, optional bool) []*unit {
 	}
 	for _, target := range targets {
 		for _, t := range target.terms {
-			if t.Path == "" {
+			if e.Observed && !optional {
+				byName[""] = join(t, byName[""]) // the runtime conjoins them, which needs one order
+			} else if t.Path == "" {
 				gates = append(gates, t)
 			} else {
 				byName[t.Initiator] = join(t, byName[t.Initiator])

@@ -72,6 +72,7 @@ type Target struct {
 type Term struct {
 	Initiator, Path, Phase, Hazard string
 	Frequency, Weight              program.Slot
+	State                          int // of a variable
 	When                           logic.Ref
 }
 

@@ -1,141 +1,236 @@
 // Package batch runs a program's arithmetic for many lanes at once. Only the
 // instructions that depend on what varies, and that something wanted depends on,
 // are run; all else is a constant from the point run.
+//
+// A loop's body is the instructions that depend on its counter. It gets a frame of
+// its own, whose lanes are the loop's iterations, so a sum over a table or an
+// integral is as vectorised as a batch of samples.
 package batch
 
 import (
+	"math"
 	"slices"
 
 	"github.com/psa-lang/psac/runtime/internal/kernel"
+	"github.com/psa-lang/psac/runtime/internal/random"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Row is one value in every lane.
 type Row = kernel.Row
 
+// Stage orders sources: each stage can be run again without those before it.
+type Stage uint8
+
+// The stages.
+const (
+	still     Stage = iota
+	PerSample       // draws, and the values of a sweep
+	PerCell         // intensities and context
+	PerResult       // results that metrics read
+)
+
 // Spec says what varies and what is wanted.
 type Spec struct {
 	Code   []program.Instr
+	Checks []program.Check
+	// Points and Arrays come from the point run.
 	Points []float64
+	Arrays [][]float64
 	// Sources are the slots that the caller fills for each batch, and Pinned those
 	// that keep their point value whatever they are computed from.
-	Sources []program.Slot
+	Sources map[program.Slot]Stage
 	Pinned  map[program.Slot]float64
 	Wanted  []program.Slot
+	// Fresh has arrays and loops computed even where nothing varies.
+	Fresh bool
+	// Samples, unless 0, has distributions drawn from so many times.
+	Samples int
 }
 
 // Plan is the instructions to run for a [Spec].
 type Plan struct {
 	Spec
-	varies []bool
-	rowOf  []int32 // plus 1; 0 for a slot that is not needed
-	rows   []program.Slot
-	steps  []program.Slot
+	top      *frame
+	stage    []Stage
+	counters [][]program.Slot // those that each slot depends on, rising
+	tables   map[[3]float64]*random.Quantile
+}
+
+// frame is the top level or a loop's body.
+type frame struct {
+	rowOf    map[program.Slot]int32
+	slots    []program.Slot // by row
+	steps    []step
+	captured []program.Slot // what a body takes from outside
+	checks   []int
+	inexact  bool // it holds an integral or a search
+}
+
+type step struct {
+	*program.Instr
+	slot     program.Slot
+	stage    Stage
+	dst      int32
+	args     []int32
+	body     *frame
+	quantile *random.Quantile
 }
 
 // NewPlan returns the plan for a spec.
 func NewPlan(spec Spec) *Plan {
-	p := &Plan{Spec: spec, varies: make([]bool, len(spec.Code)), rowOf: make([]int32, len(spec.Code))}
-	computed, needed := make([]bool, len(spec.Code)), make([]bool, len(spec.Code))
-	for _, slot := range spec.Sources {
-		p.varies[slot], needed[slot] = true, true
+	p := &Plan{
+		Spec: spec, stage: make([]Stage, len(spec.Code)), counters: make([][]program.Slot, len(spec.Code)),
+		tables: map[[3]float64]*random.Quantile{},
 	}
 	for i, in := range spec.Code {
-		if _, pinned := spec.Pinned[program.Slot(i)]; !pinned && !p.varies[i] {
-			computed[i] = slices.ContainsFunc(in.Args, p.Varies)
-			p.varies[i] = computed[i]
+		slot := program.Slot(i)
+		if _, pinned := spec.Pinned[slot]; pinned && spec.Sources[slot] == still {
+			continue
 		}
-	}
-	for _, slot := range spec.Wanted {
-		needed[slot] = true
-	}
-	for i, in := range slices.Backward(spec.Code) {
-		for _, arg := range in.Args {
-			needed[arg] = needed[arg] || needed[i] && computed[i]
+		if p.stage[i] = spec.Sources[slot]; spec.Fresh && in.Op > program.Counter {
+			p.stage[i] = PerSample
 		}
-	}
-	for i := range spec.Code {
-		if needed[i] {
-			p.rows = append(p.rows, program.Slot(i))
-			if p.rowOf[i] = int32(len(p.rows)); computed[i] {
-				p.steps = append(p.steps, program.Slot(i))
+		for _, arg := range p.arguments(slot) {
+			p.stage[i] = max(p.stage[i], p.stage[arg])
+			if p.counters[arg] != nil {
+				p.counters[i] = slices.Compact(slices.Sorted(slices.Values(slices.Concat(p.counters[i], p.counters[arg]))))
 			}
 		}
+		if in.Op == program.Counter {
+			p.counters[i] = []program.Slot{slot}
+		} else if in.Op.IsLoop() {
+			p.counters[i] = slices.DeleteFunc(p.counters[i], func(counter program.Slot) bool { return counter == in.Args[0] })
+		}
 	}
+	p.top = p.newFrame(program.None, spec.Wanted)
 	return p
 }
 
+// arguments leaves out the side of a distribution that is not in use.
+func (p *Plan) arguments(slot program.Slot) []program.Slot {
+	if in := p.Code[slot]; p.Sources[slot] != still {
+		return nil
+	} else if in.Op == program.Uncertain && p.Samples > 0 {
+		return in.Args[1:]
+	} else if in.Op == program.Uncertain {
+		return in.Args[:1]
+	}
+	return p.Code[slot].Args
+}
+
+// owner returns the counter of the innermost loop that a slot is in, or None.
+func (p *Plan) owner(slot program.Slot) program.Slot {
+	if n := len(p.counters[slot]); n > 0 {
+		return p.counters[slot][n-1]
+	}
+	return program.None
+}
+
 // Varies reports whether a slot can differ from its point value.
-func (p *Plan) Varies(slot program.Slot) bool { return p.varies[slot] }
-
-// Machine is the memory in which one goroutine runs a plan.
-type Machine struct {
-	*Plan
-	memory []Row
+func (p *Plan) Varies(slot program.Slot) bool {
+	return p.stage[slot] != still || p.owner(slot) != program.None
 }
 
-// NewMachine returns a machine with every lane at its point value.
-func (p *Plan) NewMachine() *Machine {
-	m := &Machine{p, make([]Row, len(p.rows))}
-	for i, slot := range p.rows {
-		m.memory[i].Fill(p.Points[slot])
-	}
-	return m
+// Uses reports whether the plan has a row for a slot.
+func (p *Plan) Uses(slot program.Slot) bool {
+	_, ok := p.top.rowOf[slot]
+	return ok
 }
 
-// Row returns the lanes of a source or a wanted slot.
-func (m *Machine) Row(slot program.Slot) *Row { return &m.memory[m.rowOf[slot]-1] }
-
-// Run computes every lane.
-func (m *Machine) Run() {
-	var args [16]*Row
-	for _, slot := range m.steps {
-		in := &m.Code[slot]
-		for i, arg := range in.Args {
-			args[i] = m.Row(arg)
-		}
-		apply(in.Op, m.Row(slot), args[:len(in.Args)])
+func (p *Plan) newFrame(counter program.Slot, wanted []program.Slot) *frame {
+	f := &frame{rowOf: map[program.Slot]int32{}}
+	if counter != program.None {
+		f.row(counter)
 	}
+	for _, slot := range wanted {
+		if counter != program.None || p.Varies(slot) {
+			p.need(f, counter, slot)
+		}
+	}
+	for i, check := range p.Checks {
+		if p.owner(check.Slot) == counter && p.Varies(check.Slot) && p.comesFree(f, counter, check.Slot, map[program.Slot]bool{}) {
+			p.need(f, counter, check.Slot)
+			f.checks = append(f.checks, i)
+		}
+	}
+	slices.SortFunc(f.steps, func(a, b step) int { return int(a.slot - b.slot) })
+	return f
 }
 
-func apply(op program.Op, dst *Row, args []*Row) {
-	a, b := args[0], args[len(args)-1]
-	switch op {
-	case program.Copy, program.Uncertain:
-		*dst = *a
-	case program.Add:
-		for i := range dst {
-			dst[i] = a[i] + b[i]
-		}
-	case program.Sub:
-		for i := range dst {
-			dst[i] = a[i] - b[i]
-		}
-	case program.Mul:
-		for i := range dst {
-			dst[i] = a[i] * b[i]
-		}
-	case program.Div:
-		for i := range dst {
-			dst[i] = a[i] / b[i]
-		}
-	default:
-		applyEach(op, dst, args)
+// comesFree reports whether a slot needs no loop and no source that the frame lacks.
+func (p *Plan) comesFree(f *frame, counter, slot program.Slot, seen map[program.Slot]bool) bool {
+	if _, has := f.rowOf[slot]; has || seen[slot] {
+		return true
 	}
+	seen[slot] = true
+	switch op := p.Code[slot].Op; {
+	case counter != program.None && p.owner(slot) != counter:
+		return !op.IsLoop()
+	case op.IsLoop(), op == program.ResultOf, p.Sources[slot] != still && p.Samples > 0:
+		return false
+	case p.Sources[slot] != still:
+		return true
+	case !p.Varies(slot):
+		return !math.IsNaN(p.Points[slot])
+	}
+	return !slices.ContainsFunc(p.arguments(slot), func(arg program.Slot) bool { return !p.comesFree(f, counter, arg, seen) })
 }
 
-func applyEach(op program.Op, dst *Row, args []*Row) {
-	if f := op.Unary(); f != nil {
-		for i, x := range args[0] {
-			dst[i] = f(x)
-		}
-		return
+func (f *frame) row(slot program.Slot) int32 {
+	f.rowOf[slot], f.slots = int32(len(f.slots)), append(f.slots, slot)
+	return f.rowOf[slot]
+}
+
+// need returns a slot's row in a frame, planning what computes it.
+func (p *Plan) need(f *frame, counter, slot program.Slot) int32 {
+	if row, ok := f.rowOf[slot]; ok {
+		return row
 	}
-	var x [16]float64
-	for lane := range dst {
-		for i, arg := range args {
-			x[i] = arg[lane]
-		}
-		dst[lane] = op.Apply(x[:])
+	in, args := &p.Code[slot], p.arguments(slot)
+	switch {
+	case counter != program.None && p.owner(slot) != counter:
+		f.captured = append(f.captured, slot)
+		return f.row(slot)
+	case !p.Varies(slot) || p.Sources[slot] != still || in.Op == program.Counter:
+		return f.row(slot)
+	case in.Op == program.Copy || in.Op == program.Uncertain:
+		f.rowOf[slot] = p.need(f, counter, args[0])
+		return f.rowOf[slot]
 	}
+	s := step{Instr: in, slot: slot, stage: p.stage[slot], quantile: p.quantile(in)}
+	if in.Op.IsLoop() {
+		s.body = p.newFrame(args[0], args[len(args)-1:])
+		s.body.inexact = s.body.inexact || in.Op == program.Integral || in.Op == program.Crossing
+		f.inexact, args = f.inexact || s.body.inexact, slices.Concat(args[1:len(args)-1], s.body.captured)
+	}
+	for _, arg := range args {
+		s.args = append(s.args, p.need(f, counter, arg))
+		s.stage = max(s.stage, p.stage[arg]) // a check in the body can look further than the body
+	}
+	s.dst = f.row(slot)
+	f.steps = append(f.steps, s)
+	return s.dst
+}
+
+// quantile tabulates an inverse distribution that will be drawn from often.
+func (p *Plan) quantile(in *program.Instr) *random.Quantile {
+	const worthTabulating = 4000
+	if p.Samples == 0 || len(in.Args) == 0 || p.Code[in.Args[0]].Op != program.Draw {
+		return nil
+	} else if in.Op == program.PhiInverse {
+		return random.Normal()
+	} else if in.Op != program.BetaQuantile && in.Op != program.GammaQuantile || p.Samples < worthTabulating {
+		return nil
+	}
+	key := [3]float64{float64(in.Op)}
+	for i, shape := range in.Args[1:] {
+		if key[i+1] = p.Points[shape]; p.Varies(shape) || key[i+1] < 0.5 {
+			return nil
+		}
+	}
+	if p.tables[key] == nil {
+		p.tables[key] = random.NewQuantile(func(u float64) float64 { return in.Op.Apply([]float64{u, key[1], key[2]}) })
+	}
+	return p.tables[key]
 }

@@ -69,13 +69,18 @@ type edgeMemo struct {
 	now    uint32
 }
 
-// Compose returns a source as one function, with its events in the order given.
-func Compose(ctx context.Context, source Source, order []int, memory int64) (*Function, error) {
-	f := &Function{table: newTable(ctx, memory/2), events: order, memory: memory / 2}
-	c := &composer{f.table, source, map[int]uint32{}, map[graft]ref{}, map[int]*edgeMemo{}}
+func newComposer(t *table, source Source, order []int) *composer {
+	c := &composer{t, source, map[int]uint32{}, map[graft]ref{}, map[int]*edgeMemo{}}
 	for level, event := range order {
 		c.levels[event] = uint32(level)
 	}
+	return c
+}
+
+// Compose returns a source as one function, with its events in the order given.
+func Compose(ctx context.Context, source Source, order []int, memory int64) (*Function, error) {
+	f := &Function{table: newTable(ctx, memory/2), events: order, memory: memory / 2}
+	c := newComposer(f.table, source, order)
 	return f, try(func() {
 		for _, root := range source.Roots {
 			f.root = f.choose(c.graft(graft{root, 1, 0}), 1, f.root)

@@ -31,6 +31,9 @@ func (f *Family) sums(weights []float64) []float64 {
 // Sum returns the sum of the sets' probabilities: the rare-event approximation.
 func (f *Family) Sum(weights Weights) float64 { return f.sums(f.byLevel(weights))[f.root] }
 
+// Size returns the number of nodes, which is what one pass costs.
+func (f *Family) Size() int { return len(f.nodes) }
+
 // Count returns the number of sets.
 func (f *Family) Count() *big.Int {
 	if count := f.Sum(func(Literal) float64 { return 1 }); count < 1<<53 {

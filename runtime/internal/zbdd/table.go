@@ -13,7 +13,7 @@ import (
 )
 
 // ErrTooLarge says that the diagrams outgrew the memory allowed.
-var ErrTooLarge = errors.New("the cut sets need more memory than allowed")
+var ErrTooLarge = errors.New("the diagrams for cut sets or evidence need more memory than allowed")
 
 // bytesPerNode counts a node, its bucket, its cache entry, the copies made to
 // grow, and the tables that the recursions keep beside it.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/program"
 	"github.com/spf13/cobra"
@@ -16,6 +18,7 @@ const programExtension = ".psap"
 func newBuild() *cobra.Command {
 	var flags compileFlags
 	var output string
+	var explain bool
 	cmd := &cobra.Command{
 		Use:   "build MODEL...",
 		Short: "Compile a model to a program file",
@@ -38,12 +41,15 @@ The same model gives the same bytes.`,
 			if info, err := os.Stat(output); err == nil && info.Size() > 0 && !isProgram(output) {
 				return usagef("%s exists and is not a compiled program; name another file with -o", output)
 			}
-			j.options.Reusable = true
+			if j.options.Reusable = true; explain {
+				j.options.Explain = new(compiler.Explanation)
+			}
 			return j.build(cmd, output)
 		},
 	}
 	flags.register(cmd)
 	cmd.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write (default: the model's name, with .psap)")
+	cmd.Flags().BoolVar(&explain, "explain", false, "say what the optimiser did, and the sizes emitted")
 	return cmd
 }
 
@@ -62,7 +68,10 @@ func (j job) build(cmd *cobra.Command, output string) error {
 	if err != nil {
 		return err
 	}
-	return save(output, data)
+	if err := save(output, data); err != nil || j.options.Explain == nil {
+		return err
+	}
+	return emit(cmd, render.Explanation(p, j.options.Explain, len(data)).Text())
 }
 
 // modelName returns a file's or a folder's name, without its extension.

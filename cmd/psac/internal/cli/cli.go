@@ -19,6 +19,7 @@ import (
 const (
 	exitModel       = 1
 	exitUsage       = 2
+	exitRequirement = 3
 	exitInterrupted = 130
 )
 
@@ -53,8 +54,8 @@ func newRoot() *cobra.Command {
 		Short: "Probabilistic safety assessment from readable models",
 		Long: `psac compiles probabilistic safety models and evaluates them exactly.
 
-A model is a .psa file, several files, or a folder. Open-PSA XML and FTAP files
-are read directly.`,
+A model is a .psa file, several files, or a folder. Open-PSA XML, FTAP, BIF and XDSL
+files are read directly.`,
 		Example: `  psac check plant/
   psac run plant/ --cutsets 10 --importance
   psac run plant/ --set mission=3day --format json`,

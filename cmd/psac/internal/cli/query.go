@@ -13,11 +13,15 @@ import (
 // queryFlags say what to compute.
 type queryFlags struct {
 	compileFlags
-	cutSets    runtime.CutSetQuery
-	importance bool
-	sweep      string
-	steps      int
-	log        bool
+	cutSets             runtime.CutSetQuery
+	importance          bool
+	sweep               string
+	steps               int
+	log                 bool
+	given, scenarios    []string
+	compare, mpe        bool
+	sampling            runtime.Sampling
+	tolerance, retrofit float64
 }
 
 func (f *queryFlags) register(cmd *cobra.Command) {
@@ -33,6 +37,15 @@ func (f *queryFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.sweep, "sweep", "", "tabulate the results over `NAME=FROM..TO`")
 	flags.IntVar(&f.steps, "steps", 11, "the number of values in a sweep")
 	flags.BoolVar(&f.log, "log", false, "space a sweep's values by equal ratios")
+	flags.StringArrayVar(&f.given, "given", nil, "observe `NAME=VALUE`: a state, an intensity, or [state: likelihood, …] (repeatable)")
+	flags.StringArrayVar(&f.scenarios, "scenario", nil, "use the scenario with this `NAME`; several stand side by side (repeatable)")
+	flags.BoolVar(&f.compare, "compare", false, "show the prior beside the results under evidence")
+	flags.BoolVar(&f.mpe, "mpe", false, "give the most probable explanation")
+	flags.IntVar(&f.sampling.Samples, "samples", 0, "propagate uncertainty with `N` samples")
+	flags.Uint64Var(&f.sampling.Seed, "seed", 1, "the seed of the samples")
+	flags.BoolVar(&f.sampling.Independent, "independent", false, "draw samples independently, not as a Latin hypercube")
+	flags.Float64Var(&f.tolerance, "tolerance", 0, "integrate correlated capacities to this relative `ERROR` (default 0.01, less where quick)")
+	flags.Float64Var(&f.retrofit, "retrofit", runtime.DefaultRetrofit, "with --importance, raise each capacity by this `FACTOR`")
 }
 
 // job is everything needed to get a report.
@@ -72,7 +85,40 @@ func (f *queryFlags) job(cmd *cobra.Command, paths []string) (j job, err error) 
 	case changed("steps") || changed("log"):
 		return j, usagef("--steps and --log apply only with --sweep")
 	}
+	if err := f.addEvidence(&j, changed); err != nil {
+		return j, err
+	}
 	return j, j.query.Validate()
+}
+
+// addEvidence also adds the options of sampling and integration.
+func (f *queryFlags) addEvidence(j *job, changed func(flag string) bool) error {
+	q := &j.query
+	for _, text := range f.given {
+		name, value, err := splitAssignment("--given", text, "VALUE")
+		if err != nil {
+			return err
+		}
+		o, err := compiler.ParseObservation(name, value)
+		if q.Given = append(q.Given, o); err != nil {
+			return usagef("--given %s: %w", text, err)
+		}
+	}
+	q.Scenarios, q.Compare, q.MPE, q.Tolerance, q.Retrofit = composed(f.scenarios), f.compare, f.mpe, f.tolerance, f.retrofit
+	j.options.Given, j.options.Scenarios, j.options.MPE, j.options.CutSets = q.Given, q.Scenarios, q.MPE, q.CutSets != nil
+	switch {
+	case changed("samples"):
+		q.Sampling = new(f.sampling)
+	case changed("independent"):
+		return usagef("--independent applies only with --samples")
+	}
+	if changed("retrofit") {
+		q.Importance, j.options.Importance = true, true
+	}
+	if f.compare && q.Given == nil && q.Scenarios == nil {
+		return usagef("--compare needs --given or --scenario")
+	}
+	return nil
 }
 
 func (f *queryFlags) parseSweep() (*runtime.SweepQuery, error) {

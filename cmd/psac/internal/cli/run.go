@@ -20,12 +20,16 @@ func newRun() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run MODEL...",
 		Short: "Evaluate a model or a compiled program",
-		Long: `Run compiles a model and reports its results. By default those are its sequences
-and outcomes or, if it has no sequence, each gate that nothing uses.`,
+		Long: `Run compiles a model and reports its results. By default those are its sequences,
+outcomes, metrics and requirements and, if it has no sequence, each gate or variable
+that nothing uses. The exit status is 3 if a requirement fails.`,
 		Example: `  psac run examples/cooling
   psac run examples/cooling --cutsets 10 --importance
   psac run examples/cooling --set Outage=true --set mission=3day
   psac run examples/cooling --sweep mission=0..7day --format csv
+  psac run examples/limerick --given Quake=0.6g
+  psac run examples/limerick --samples 10000
+  psac run examples/gas_plant --scenario Aftermath --compare --all
   psac run tree.xml --target Top --cutsets 20 --cutoff 1e-12 --format json`,
 		Args: needModel,
 		RunE: func(cmd *cobra.Command, paths []string) error {
@@ -41,7 +45,10 @@ and outcomes or, if it has no sequence, each gate that nothing uses.`,
 			if err != nil {
 				return err
 			}
-			return emit(cmd, text)
+			if err := emit(cmd, text); err != nil || !report.Failed() {
+				return err
+			}
+			return exitStatus(exitRequirement)
 		},
 	}
 	flags.register(cmd)
@@ -57,6 +64,9 @@ func (j job) run(cmd *cobra.Command) (*runtime.Report, error) {
 		j.query.Set = j.sources.Set
 	} else if err == nil {
 		p, err = j.compile(cmd, bar)
+		if j.query.Scenarios != nil {
+			j.query.Set = j.sources.Set // so that they override a scenario's too
+		}
 	}
 	if err != nil {
 		return nil, err

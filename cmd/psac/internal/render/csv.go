@@ -15,8 +15,9 @@ import (
 // sheet is one rectangular table of records of several kinds. Its columns are those
 // that some record fills, in order of first use.
 type sheet struct {
-	columns []string
-	rows    []record
+	columns  []string
+	rows     []record
+	scenario string // of the rows being added
 }
 
 type record struct {
@@ -27,7 +28,7 @@ type record struct {
 func (s *sheet) add(kind, result string) record {
 	r := record{s, map[string]string{}}
 	s.rows = append(s.rows, r)
-	return r.text("record", kind).text("result", result)
+	return r.text("record", kind).text("result", result).text("scenario", s.scenario)
 }
 
 func (r record) set(column, cell string) record {
@@ -59,19 +60,18 @@ func (r record) number(column string, x float64) record { return r.set(column, f
 
 func (r record) estimate(e runtime.Estimate) record {
 	return r.set("probability", optional(e.Probability, full)).set("frequency", optional(e.Frequency, full)).
-		set("lower", optional(e.Lower, full)).set("upper", optional(e.Upper, full))
+		set("lower", optional(e.Lower, full)).set("upper", optional(e.Upper, full)).set("value", optional(e.Value, full)).set("error", optional(e.Error, full))
 }
 
 // CSV writes a report as one table. Its first column says what each row is.
 func CSV(report *runtime.Report) string {
 	s := &sheet{columns: []string{"record", "result"}}
-	for _, r := range report.Results {
-		s.add("result", r.Name).text("kind", string(r.Kind)).text("method", string(r.Method)).estimate(r.Estimate).
-			text("unit", r.Unit).text("outcome", r.Outcome).text("label", r.Label)
+	s.addResults(report.Results, report.Evidence, report.Explanation)
+	for _, scenario := range report.Scenarios {
+		s.scenario = scenario.Name
+		s.addResults(scenario.Results, scenario.Evidence, scenario.Explanation)
 	}
-	for _, r := range report.Results {
-		s.addDetails(r)
-	}
+	s.scenario = ""
 	for _, note := range report.Notes {
 		s.add("note", "").text("note", note)
 	}
@@ -89,7 +89,26 @@ func CSV(report *runtime.Report) string {
 	return b.String()
 }
 
+func (s *sheet) addResults(results []runtime.Result, evidence *runtime.Evidence, explanation *runtime.Explanation) {
+	for _, r := range results {
+		s.add("result", r.Name).text("kind", string(r.Kind)).text("method", string(r.Method)).estimate(r.Estimate).
+			text("text", r.Text+verdict(r.Holds)).text("unit", r.Unit).text("outcome", r.Outcome).text("label", r.Label).
+			set("hclpf", optional(r.HCLPF, full)).set("hclpf_95_5", optional(r.HCLPF955, full)).set("median_capacity", optional(r.Median, full)).
+			set("tail_share", optional(r.TailShare, full)).spread(r.Uncertainty)
+	}
+	if evidence != nil {
+		s.add("evidence", "").text("name", strings.Join(evidence.Given, ", ")).estimate(evidence.Estimate)
+	}
+	for i := 0; explanation != nil && i < len(explanation.States); i++ {
+		s.add("explanation", explanation.States[i].Name).text("name", explanation.States[i].State).number("probability", explanation.Probability)
+	}
+	for _, r := range results {
+		s.addDetails(r)
+	}
+}
+
 func (s *sheet) addDetails(r runtime.Result) {
+	s.addFigures(r)
 	s.addContributions("initiator", r.Name, r.Initiators)
 	s.addContributions("path", r.Name, r.Paths)
 	s.addContributions("phase", r.Name, r.Phases)
@@ -99,11 +118,15 @@ func (s *sheet) addDetails(r runtime.Result) {
 	for _, i := range r.Importance {
 		s.add("importance", r.Name).text("name", i.Name).text("label", i.Label).number("probability", i.Probability).number("birnbaum", i.Birnbaum).
 			set("fussell_vesely", optional(i.FussellVesely, full)).set("criticality", optional(i.Criticality, full)).
-			set("diagnostic", optional(i.Diagnostic, full)).set("raw", optional(i.RAW, full)).set("rrw", optional(i.RRW, full))
+			set("diagnostic", optional(i.Diagnostic, full)).set("raw", optional(i.RAW, full)).set("rrw", optional(i.RRW, full)).set("retrofit", optional(i.Retrofit, full))
 	}
 	if r.Sweep != nil {
 		for _, point := range r.Sweep.Points {
-			s.add("sweep", r.Name).text("name", r.Sweep.Name).number("at", point.At).text("unit", r.Sweep.Unit).estimate(point.Estimate)
+			s.add("sweep", r.Name).text("name", r.Sweep.Name).number("at", point.At).text("unit", r.Sweep.Unit).estimate(point.Estimate).
+				set("hclpf", optional(point.HCLPF, full)).text("text", point.Text+verdict(point.Holds))
+			for _, state := range point.States {
+				s.add("sweep", r.Name).text("name", r.Sweep.Name).number("at", point.At).text("text", state.Name).number("probability", state.Probability)
+			}
 		}
 	}
 	for _, note := range r.Notes {

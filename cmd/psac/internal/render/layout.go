@@ -8,28 +8,48 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Layout arranges a report for people: a summary, then the details of each result.
 func Layout(report *runtime.Report) Document {
 	document := Document{Summary(report)}
-	for _, r := range report.Results {
+	document = appendDetails(document, "", report.Results, report.Explanation)
+	for _, scenario := range report.Scenarios {
+		document = appendDetails(document, " under "+scenario.Name, scenario.Results, scenario.Explanation)
+	}
+	return document
+}
+
+func appendDetails(document Document, suffix string, results []runtime.Result, explanation *runtime.Explanation) Document {
+	if explanation != nil {
+		document = append(document, explain(explanation, suffix))
+	}
+	for _, r := range results {
 		if section := Details(r); section.Blocks != nil {
+			section.Title += suffix
 			document = append(document, section)
 		}
 	}
 	return document
 }
 
-// Summary is the table of all results.
+// Summary is the table of all results, and what they were computed under.
 func Summary(report *runtime.Report) Section {
 	var section Section
-	table := NewTable("Result", "Outcome", ">Probability", ">Frequency / yr", ">Proven bounds", "Method", "Label")
-	for _, r := range report.Results {
-		table.Add(r.Name, r.Outcome, optional(r.Probability, Scientific), optional(r.Frequency, Scientific), withUnit(bounds(r.Estimate), r.Unit), string(r.Method), r.Label)
+	if text := evidenceText(report.Evidence); text != "" {
+		section.AddNote(text)
 	}
-	if section.AddTable("", table); len(report.Results) == 0 {
+	if report.Scenarios != nil {
+		addComparison(&section, report)
+	} else {
+		section.AddTable("", summaryTable(report.Results))
+	}
+	if len(report.Results) == 0 {
 		section.AddNote("The model has nothing to report. Declare a gate, or pass --all to list its events.")
+	}
+	if s := report.Sampling; s != nil {
+		addSpreads(&section, s, report.Results)
 	}
 	for _, note := range report.Notes {
 		section.AddNote("Note: " + note)
@@ -37,9 +57,51 @@ func Summary(report *runtime.Report) Section {
 	return section
 }
 
+func summaryTable(results []runtime.Result) *Table {
+	table := NewTable("Result", "State", "Outcome", ">Probability", ">Frequency / yr", ">Value", ">Proven bounds", "Method", ">Error", "Label")
+	for _, r := range results {
+		label, doubt := r.Label, optional(r.Error, func(x float64) string { return fmt.Sprintf("±%.1e", x) })
+		if r.Kind == program.RequirementTarget {
+			label = cmp.Or(label, r.Claim)
+		}
+		if r.Kind != program.VariableTarget && r.Kind != program.HazardTarget || r.States == nil {
+			table.Add(r.Name, "", r.Outcome, optional(r.Probability, Scientific), optional(r.Frequency, Scientific), Value(r), withUnit(bounds(r.Estimate), r.Unit), string(r.Method), doubt, label)
+			continue
+		}
+		table.Add(r.Name, r.States[0].Name, "", Scientific(r.States[0].Probability), "", "", "", string(r.Method), doubt, label)
+		for _, state := range r.States[1:] {
+			table.Add("", state.Name, "", Scientific(state.Probability), "", "", "", "", "", "")
+		}
+	}
+	return table
+}
+
+// Value writes what a metric or a requirement came to.
+func Value(r runtime.Result) string {
+	switch {
+	case r.Holds != nil:
+		return verdict(r.Holds)
+	case r.Curve != nil:
+		return "(curve)"
+	case r.Ranking != nil:
+		return "(ranking)"
+	}
+	return cmp.Or(r.Text, withUnit(optional(r.Value, Plain), r.Unit))
+}
+
+func verdict(holds *bool) string {
+	if holds == nil {
+		return ""
+	}
+	return map[bool]string{true: "holds", false: "FAILS"}[*holds]
+}
+
 // Details is everything about a result beyond its value.
 func Details(r runtime.Result) Section {
 	section := Section{Title: r.Name, Subtitle: r.Label}
+	addExposure(&section, r)
+	addFigures(&section, r)
+	addUncertainty(&section, r)
 	addContributions(&section, "Initiator", r.Initiators)
 	addContributions(&section, "Path", r.Paths)
 	addContributions(&section, "Phase", r.Phases)
@@ -47,13 +109,7 @@ func Details(r runtime.Result) Section {
 		addCutSets(&section, r)
 	}
 	addImportance(&section, r.Importance)
-	if r.Sweep != nil {
-		table := NewTable(">"+r.Sweep.Name, ">Probability", ">Frequency / yr", ">Proven bounds")
-		for _, point := range r.Sweep.Points {
-			table.Add(withUnit(Plain(point.At), r.Sweep.Unit), optional(point.Probability, Scientific), optional(point.Frequency, Scientific), bounds(point.Estimate))
-		}
-		section.AddTable("Sweep", table)
-	}
+	addSweep(&section, r)
 	for _, note := range r.Notes {
 		section.AddNote("Note: " + note)
 	}
@@ -100,7 +156,9 @@ func addCutSets(section *Section, r runtime.Result) {
 		section.AddNote(caption)
 	}
 	section.AddTable(caption, table)
-	if t := c.Truncated; t != nil {
+	if t := c.Truncated; t != nil && t.Count.Sign() == 0 {
+		section.AddNote("The limits left nothing out.")
+	} else if t != nil {
 		section.AddNote(fmt.Sprintf("The limits left out %s more, which make up %s of the sum.", grouped(t.Count), Percent(t.Share)))
 	}
 
@@ -130,10 +188,35 @@ func addCutSets(section *Section, r runtime.Result) {
 }
 
 func addImportance(section *Section, list []runtime.Importance) {
-	table := NewTable("Event", ">Probability", ">Birnbaum", ">Fussell-Vesely", ">Criticality", ">Diagnostic", ">RAW", ">RRW", "Label")
+	table := NewTable("Event", ">Probability", ">Birnbaum", ">Fussell-Vesely", ">Criticality", ">Diagnostic", ">RAW", ">RRW", ">Retrofit", "Label")
 	for _, i := range list {
 		table.Add(i.Name, Scientific(i.Probability), Scientific(i.Birnbaum), optional(i.FussellVesely, Scientific), optional(i.Criticality, Scientific),
-			optional(i.Diagnostic, Scientific), optional(i.RAW, Plain), optional(i.RRW, Plain), i.Label)
+			optional(i.Diagnostic, Scientific), optional(i.RAW, Plain), optional(i.RRW, Plain), optional(i.Retrofit, Percent), i.Label)
 	}
 	section.AddTable("Importance", table)
+}
+
+func addSweep(section *Section, r runtime.Result) {
+	if r.Sweep == nil {
+		return
+	}
+	headings := []string{">" + r.Sweep.Name, ">Probability", ">Frequency / yr", ">Value", ">Proven bounds", ">HCLPF"}
+	for _, state := range r.Sweep.Points[0].States {
+		headings = append(headings, ">"+state.Name)
+	}
+	table := NewTable(headings...)
+	for _, point := range r.Sweep.Points {
+		row := []string{
+			withUnit(Plain(point.At), r.Sweep.Unit), optional(point.Probability, Scientific), optional(point.Frequency, Scientific),
+			Value(runtime.Result{Estimate: point.Estimate, Text: point.Text, Holds: point.Holds, Unit: r.Unit}), bounds(point.Estimate),
+			withUnit(optional(point.HCLPF, Plain), r.IntensityUnit),
+		}
+		for _, state := range point.States {
+			row = append(row, Scientific(state.Probability))
+		}
+		table.Add(append(row, make([]string, len(headings))...)[:len(headings)]...)
+	}
+	if len(table.Columns()) > 1 {
+		section.AddTable("Sweep", table)
+	}
 }

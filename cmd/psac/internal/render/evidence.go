@@ -1,0 +1,96 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+func evidenceText(e *runtime.Evidence) string {
+	if e == nil {
+		return ""
+	}
+	var sentences []string
+	if e.Given != nil {
+		text := "Given " + strings.Join(e.Given, ", ")
+		if e.Probability != nil {
+			text += " (probability " + Scientific(*e.Probability) + ")"
+		} else if e.Frequency != nil {
+			text += " (frequency " + Scientific(*e.Frequency) + " / yr)"
+		}
+		sentences = append(sentences, text+".")
+	}
+	if e.Set != nil {
+		sentences = append(sentences, "With "+strings.Join(e.Set, ", ")+".")
+	}
+	return strings.Join(sentences, " ")
+}
+
+// headline writes a result's main number.
+func headline(r runtime.Result) string {
+	return cmp.Or(withUnit(optional(r.Frequency, Scientific), "/ yr"), optional(r.Probability, Scientific), withUnit(bounds(r.Estimate), r.Unit), Value(r))
+}
+
+// addComparison sets scenarios side by side with the prior.
+func addComparison(section *Section, report *runtime.Report) {
+	headings, columns := []string{"Result", "State", ">Prior"}, [][]runtime.Result{report.Results}
+	for _, scenario := range report.Scenarios {
+		headings, columns = append(headings, ">"+scenario.Name), append(columns, scenario.Results)
+	}
+	table := NewTable(append(headings, "Method", "Label")...)
+	for i, prior := range report.Results {
+		states, method := []string{""}, runtime.Exact
+		for _, column := range columns {
+			for _, state := range column[i].States {
+				if prior.Kind != program.MetricTarget && prior.Kind != program.RequirementTarget && !slices.Contains(states, state.Name) {
+					states = append(states, state.Name)
+				}
+			}
+			if method != runtime.Bounded && column[i].Method != runtime.Exact {
+				method = column[i].Method
+			}
+		}
+		for j, name := range states[min(1, len(states)-1):] {
+			row, rest := []string{"", name}, []string{"", ""}
+			if j == 0 {
+				row[0], rest = prior.Name, []string{string(method), cmp.Or(prior.Label, prior.Claim)}
+			}
+			for _, column := range columns {
+				cell := headline(column[i])
+				if at := slices.IndexFunc(column[i].States, func(s runtime.State) bool { return s.Name == name }); at >= 0 {
+					cell = Scientific(column[i].States[at].Probability)
+				}
+				row = append(row, cell)
+			}
+			table.Add(append(row, rest...)...)
+		}
+	}
+	section.AddTable("", table)
+	for _, scenario := range report.Scenarios {
+		text := evidenceText(scenario.Evidence)
+		if scenario.Label != "" {
+			text = scenario.Label + ". " + text
+		}
+		section.AddNote(scenario.Name + ": " + text)
+	}
+}
+
+func explain(e *runtime.Explanation, suffix string) Section {
+	section := Section{Title: "Most probable explanation" + suffix, Subtitle: "probability " + Scientific(e.Probability)}
+	table, quiet := NewTable("Name", "State"), 0
+	for _, a := range e.States {
+		if a.State == "false" {
+			quiet++
+		} else {
+			table.Add(a.Name, a.State)
+		}
+	}
+	if section.AddTable("", table); quiet > 0 {
+		section.AddNote(fmt.Sprintf("The other %d are false.", quiet))
+	}
+	return section
+}

@@ -1,0 +1,103 @@
+package emit
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/compiler/internal/network"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// preferredNetwork is the memory up to which a junction tree is chosen over
+// diagrams without trying those.
+const preferredNetwork = 400 << 20
+
+// dependencies says what kinds of dependence lie under some targets.
+type dependencies struct {
+	ancestors               []int
+	conditional, correlated bool
+}
+
+func (e *emitter) dependenciesOf(targets []*target) dependencies {
+	var d dependencies
+	if len(e.Variables) == 0 && len(e.Correlations) == 0 && !slices.ContainsFunc(e.Events, func(event *model.Event) bool { return event.Cases != nil }) {
+		return d
+	}
+	var roots []logic.Ref
+	for _, t := range targets {
+		for _, term := range t.terms {
+			roots = append(roots, term.When)
+		}
+	}
+	d.ancestors = e.Ancestors(roots...)
+	used := map[int]bool{}
+	for _, id := range d.ancestors {
+		event := e.Events[id]
+		d.conditional, used[event.Capacity] = d.conditional || event.Variable != nil || event.Cases != nil, true
+	}
+	for _, group := range e.Correlations {
+		d.correlated = d.correlated || len(slices.DeleteFunc(slices.Clone(group.Members), func(m int) bool { return !used[m] })) > 1
+	}
+	return d
+}
+
+// buildNetwork returns the factor graph of some targets, and each term's place in it.
+func (e *emitter) buildNetwork(targets []*target) (*program.Network, map[*term]*program.Marginal, error) {
+	b, places := &network.Builder{Model: e.Model, Chances: e.chances}, map[*term]*program.Marginal{}
+	type job struct {
+		*term
+		name, label string
+	}
+	var jobs []job
+	for _, t := range targets {
+		for i, term := range t.terms {
+			j := job{term: term}
+			if len(t.terms) == 1 && t.States == nil {
+				j.name, j.label = t.Name, t.Label
+			} else if n := e.Logic.Nodes[term.When.Index()]; i < len(t.States) && (n.Op != logic.Leaf || e.Events[n.K].Variable == nil) {
+				j.name = t.Name + " = " + t.States[i].Name
+			}
+			jobs = append(jobs, j)
+		}
+	}
+	// Inner gates first, so that outer ones use their nodes.
+	slices.SortStableFunc(jobs, func(a, b job) int { return a.When.Index() - b.When.Index() })
+	for _, j := range jobs {
+		place, err := b.Marginal(j.When, j.name, j.label)
+		if places[j.term] = &place; err != nil {
+			return nil, nil, err
+		}
+	}
+	return &b.Network, places, nil
+}
+
+// tryNetwork gives the program a junction tree if one fits in some memory.
+func (e *emitter) tryNetwork(ctx context.Context, targets []*target, memory int64) error {
+	n, places, err := e.buildNetwork(targets)
+	if err == nil {
+		err = network.Triangulate(ctx, n, min(memory, e.Memory))
+	}
+	if err != nil {
+		return err
+	}
+	e.program.Network = n
+	for term, place := range places {
+		term.marginal = place
+	}
+	return nil
+}
+
+// FactorGraph returns the network of some targets, without a junction tree, and the
+// arithmetic that its tables refer to.
+func FactorGraph(m *model.Model, options Options) (*program.Network, error) {
+	e := newEmitter(m, options)
+	targets, leftOut, err := e.lower(options.Targets)
+	if err = errors.Join(append(leftOut, err)...); err != nil {
+		return nil, err
+	}
+	n, _, err := e.buildNetwork(targets)
+	return n, err
+}

@@ -1,0 +1,95 @@
+package compiler
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/psa-lang/psac/compiler/internal/emit"
+	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// FactorGraph returns the factor graph of some targets or, with none named, of every
+// event, gate and variable. The slots in its tables have no meaning to the caller.
+func (m *Model) FactorGraph(targets ...string) (*program.Network, error) {
+	n, _, err := m.factorGraph(targets)
+	return n, err
+}
+
+func (m *Model) factorGraph(targets []string) (*program.Network, *model.Model, error) {
+	settings, err := m.emitOptions(Options{Targets: targets, All: targets == nil})
+	if err != nil {
+		return nil, nil, err
+	}
+	grown := m.checked.Copy()
+	n, err := emit.FactorGraph(grown, settings)
+	return n, grown, err
+}
+
+// Network returns the model as a Bayesian network at its point values: one variable
+// with a full table for each node of its factor graph, parents first. What such a
+// network cannot express is an error.
+func (m *Model) Network() ([]*lang.Decl, error) {
+	switch c := m.checked; {
+	case len(c.Hazards) > 0:
+		return nil, fmt.Errorf("a Bayesian network cannot express the hazard curve %s; give it levels", c.Hazards[0].Name)
+	case len(c.Correlations) > 0:
+		return nil, fmt.Errorf("a Bayesian network cannot express the correlation %s", c.Correlations[0].Name)
+	case len(c.Phases) > 0:
+		return nil, errors.New("a Bayesian network cannot express an alignment")
+	}
+	for _, t := range m.checked.Targets {
+		if slices.ContainsFunc(t.Terms, func(term model.Term) bool { return term.Path != "" }) {
+			return nil, fmt.Errorf("a Bayesian network cannot express the path %s; start its sequence with an event", t.Name)
+		}
+	}
+	if i := slices.IndexFunc(m.checked.Events, func(e *model.Event) bool { return e.Frequency != program.None }); i >= 0 {
+		return nil, fmt.Errorf("a Bayesian network cannot express the initiator %s", m.checked.Events[i].Name)
+	}
+	n, grown, err := m.factorGraph(nil)
+	if err != nil {
+		return nil, err
+	}
+	decls := make([]*lang.Decl, len(n.Nodes))
+	for i, node := range n.Nodes {
+		if slices.ContainsFunc(node.Table, func(slot program.Slot) bool { return grown.Values.Has(slot, model.RunsLater) }) {
+			return nil, fmt.Errorf("the probability of %s is computed from a table, which cannot be converted", node.Name)
+		}
+		decls[i] = &lang.Decl{Kind: lang.VariableDecl, Name: lang.Name{Text: cmp.Or(node.Name, fmt.Sprint("step#", i))}, Label: node.Label}
+		decls[i].Value = tableOf(n, node, decls, grown.Values)
+	}
+	return decls, nil
+}
+
+func tableOf(n *program.Network, node program.NetworkNode, decls []*lang.Decl, values *model.Values) lang.Expr {
+	given, states, rows := &lang.List{}, &lang.List{}, &lang.List{}
+	for _, parent := range node.Parents {
+		given.Items = append(given.Items, lang.Item{Value: &decls[parent].Name})
+	}
+	for _, state := range node.States {
+		states.Items = append(states.Items, lang.Item{Value: &lang.String{Value: state}})
+	}
+	for chances := range slices.Chunk(node.Table, len(node.States)) {
+		key, row, index := &lang.List{Items: make([]lang.Item, len(node.Parents))}, &lang.List{}, len(rows.Items)
+		for i, parent := range slices.Backward(node.Parents) {
+			names := n.Nodes[parent].States
+			key.Items[i].Value, index = &lang.String{Value: names[index%len(names)]}, index/len(names)
+		}
+		for i, slot := range chances {
+			if row.Items = append(row.Items, lang.Item{Value: &lang.Number{Value: values.Point(slot)}}); len(node.Parents) == 0 {
+				row.Items[i].Key = states.Items[i].Value
+			}
+		}
+		rows.Items = append(rows.Items, lang.Item{Key: key, Value: row})
+	}
+	if len(node.Parents) == 0 {
+		return rows.Items[0].Value
+	}
+	named := func(name string, value lang.Expr) lang.Item {
+		return lang.Item{Key: &lang.Name{Text: name}, Value: value}
+	}
+	return &lang.Call{Callee: &lang.Name{Text: "conditional"}, Args: []lang.Item{named("given", given), named("states", states), named("rows", rows)}}
+}

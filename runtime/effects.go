@@ -1,0 +1,104 @@
+package runtime
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/psa-lang/psac/runtime/internal/exact"
+)
+
+// influences returns a weighted sum of roots, and the influence on it of each event
+// under them.
+func influences(forward *exact.Forward, seeds []exact.Seed) (float64, map[int]exact.Influence) {
+	byModule := map[int][]exact.Seed{}
+	for _, seed := range seeds {
+		byModule[seed.Root.Module] = append(byModule[seed.Root.Module], seed)
+	}
+	// An event leaves the roots of some modules as they are. Those count in full
+	// on both sides, and are added, never subtracted from the total.
+	modules := slices.Sorted(maps.Keys(byModule))
+	sums, found, touches := make([]float64, len(modules)), map[int]exact.Influence{}, map[int][]int{}
+	total := 0.0
+	for i, m := range modules {
+		for _, seed := range byModule[m] {
+			sums[i] += seed.Weight * forward.Chance(seed.Root).P
+		}
+		total += sums[i]
+		forward.Backward(byModule[m], func(event int, in exact.Influence) {
+			sum := found[event]
+			found[event] = exact.Influence{With: sum.With + in.With, Without: sum.Without + in.Without, Difference: sum.Difference + in.Difference}
+			touches[event] = append(touches[event], i)
+		})
+	}
+	for event, touched := range touches {
+		in := found[event]
+		for i, sum := range sums {
+			if len(touched) > 0 && touched[0] == i {
+				touched = touched[1:]
+			} else {
+				in.With, in.Without = in.With+sum, in.Without+sum
+			}
+		}
+		found[event] = in
+	}
+	return total, found
+}
+
+// effect is an event's influence on a sum of terms, summed over worlds.
+type effect struct {
+	exact.Influence
+	// Its chance, and its chance times With and times Difference.
+	chance, jointly, critically float64
+	// What making it certain would add, and what a stronger component would take away.
+	rise, retrofit float64
+}
+
+// effects holds the effect of each event that a sum of terms depends on.
+type effects struct {
+	total, weight float64
+	of            map[int]*effect
+}
+
+func (e effects) on(event int, chance float64) effect {
+	if own := e.of[event]; own != nil {
+		return *own
+	}
+	return effect{Influence: exact.Influence{With: e.total, Without: e.total}, chance: chance * e.weight, jointly: chance * e.total}
+}
+
+// effectsOn takes terms of one regime.
+func (r *regime) effectsOn(terms []*term, m measures) (effects, error) {
+	out, gain := effects{of: map[int]*effect{}}, math.Log(cmp.Or(r.query.Retrofit, DefaultRetrofit))
+	seeds, cost := make([]exact.Seed, len(terms)), 2000.0
+	needed := exact.Needed(r.Modules, rootsOf(terms)...)
+	for _, module := range needed {
+		cost += 1000 + 100*float64(len(r.Modules[module].Nodes)) + 300*float64(len(r.Modules[module].Vars))
+	}
+	err := r.eachWorld(4e9/float64(r.reported), cost, func(w *world) error {
+		for i, term := range terms {
+			seeds[i] = exact.Seed{Root: term.Root, Weight: w.weight * w.value(term.Weight) * m.scale(term)}
+		}
+		forward := r.forward
+		if forward == nil {
+			forward = exact.NewForward(r.Modules, needed, w.chances)
+		}
+		total, found := influences(forward, seeds)
+		out.total, out.weight = out.total+total, out.weight+w.weight
+		for id, in := range found {
+			if out.of[id] == nil {
+				out.of[id] = new(effect)
+			}
+			e, chance := out.of[id], w.chances[id]
+			e.With, e.Without, e.Difference = e.With+in.With, e.Without+in.Without, e.Difference+in.Difference
+			e.chance, e.jointly = e.chance+w.weight*chance.P, e.jointly+chance.P*in.With
+			e.critically, e.rise = e.critically+chance.P*in.Difference, e.rise+chance.Q*in.Difference
+			if r.hasFragility(id) {
+				e.retrofit += (chance.P - w.raised(id, gain)) * in.Difference
+			}
+		}
+		return nil
+	})
+	return out, err
+}

@@ -1,0 +1,247 @@
+package runtime
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/psa-lang/psac/runtime/internal/exact"
+	"github.com/psa-lang/psac/runtime/internal/junction"
+	"github.com/psa-lang/psac/runtime/internal/zbdd"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+var errImpossible = errors.New("the evidence is impossible")
+
+// evidence is what a session is conditioned on.
+type evidence struct {
+	findings []junction.Finding
+	// term is the evidence itself, evaluated like any other; nil without any.
+	term *term
+	// ambient is the hazard curve that the evidence depends on.
+	ambient *program.Hazard
+	scaled  bool // its probability is too small to hold
+}
+
+// observed is a target and the likelihood of each of its states.
+type observed struct {
+	*target
+	weights []float64
+}
+
+func (s *session) observations() ([]observed, error) {
+	byName := map[string]*target{}
+	for _, t := range s.targets {
+		byName[t.Name] = t
+	}
+	var all []observed
+	for _, o := range s.query.Given {
+		positions, err := program.Observed(s.Targets, o)
+		for i := 0; i < len(positions) && err == nil; i++ {
+			t := byName[s.Targets[positions[i]].Name]
+			states := t.States
+			if states == nil && t.Kind == program.HazardTarget {
+				continue // an intensity, which is pinned
+			} else if states == nil {
+				states = program.Truths()
+			}
+			var weights []float64
+			weights, err = o.Weights(states)
+			all = append(all, observed{t, weights})
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+func (s *session) applyEvidence() error {
+	all, err := s.observations()
+	if err != nil || all == nil {
+		return err
+	}
+	if err := s.findAmbient(all); err != nil {
+		return err
+	}
+	for _, o := range all {
+		if len(o.terms) != max(1, len(o.States)) || o.terms[0].Frequency != program.None {
+			return fmt.Errorf("evidence on %s is not supported, because it depends on an initiator or on the phases of an alignment", o.Name)
+		}
+		for state, term := range o.terms {
+			if term.Marginal != nil && o.States == nil {
+				s.evidence.findings = append(s.evidence.findings, junction.Finding{Marginal: *term.Marginal, Is: o.weights[0], IsNot: o.weights[1]})
+			} else if term.Marginal != nil {
+				s.evidence.findings = append(s.evidence.findings, junction.Finding{Marginal: *term.Marginal, Is: o.weights[state], IsNot: 1})
+			}
+		}
+	}
+	s.evidence.term = &term{Term: program.Term{Frequency: program.None, Weight: s.constant(1)}}
+	if s.tree != nil {
+		return nil
+	}
+	return s.conjoin(all)
+}
+
+// findAmbient takes a hazard that the evidence depends on as having struck.
+func (s *session) findAmbient(all []observed) error {
+	for _, o := range all {
+		for _, term := range o.terms {
+			if h := s.hazard(term.Hazard); h != nil && cmp.Or(s.evidence.ambient, h) != h {
+				return fmt.Errorf("evidence that depends on two hazard curves, %s and %s, is not supported; give the intensity of one", s.evidence.ambient.Name, h.Name)
+			} else if h != nil {
+				s.evidence.ambient = h
+			}
+		}
+	}
+	if s.evidence.ambient == nil {
+		return nil
+	}
+	s.narrowTo(s.evidence.ambient.Name)
+	for _, t := range s.targets {
+		for _, term := range t.terms {
+			if term.Hazard != "" {
+				return fmt.Errorf("%s depends on the hazard curve %s and the evidence on %s, which is not supported; choose other targets", t.Name, term.Hazard, s.evidence.ambient.Name)
+			}
+		}
+	}
+	return nil
+}
+
+// constant adds a number to the session's copy of the program.
+func (s *session) constant(x float64) program.Slot {
+	s.Code, s.values = append(slices.Clip(s.Code), program.Instr{Op: program.Const, Value: x}), append(s.values, x)
+	return program.Slot(len(s.Code) - 1)
+}
+
+// clause is one observation: some state holds, and a coin with its likelihood comes up.
+func (s *session) clause(o observed) []zbdd.Alternative {
+	var alternatives []zbdd.Alternative
+	for state, weight := range o.weights {
+		a := zbdd.Alternative{Root: o.terms[min(state, len(o.terms)-1)].Root, Event: -1}
+		if o.States == nil {
+			a.Root.Edge ^= program.Edge(state)
+		}
+		if weight > 0 && weight < 1 {
+			a.Event, s.chances = len(s.Events), append(s.chances, exact.Chance{P: weight, Q: 1 - weight})
+			s.Events = append(slices.Clip(s.Events), program.Event{Name: "the finding on " + o.Name, P: s.constant(weight), Q: s.constant(1 - weight), Role: program.ChoiceRole, Of: o.Name})
+		}
+		if weight > 0 {
+			alternatives = append(alternatives, a)
+		}
+	}
+	return alternatives
+}
+
+// conjoin replaces each term's root by that root and the evidence.
+func (s *session) conjoin(all []observed) error {
+	var condition zbdd.Formula
+	for _, o := range all {
+		condition = append(condition, s.clause(o))
+	}
+	// One plain observation is a root already, and no diagram need be built for it.
+	single := len(condition) == 1 && len(condition[0]) == 1 && condition[0][0].Event < 0
+	simple := s.Context == nil && s.Hazards == nil && s.Correlations == nil && s.query.Sampling == nil
+	var waiting []*term
+	var roots []program.Root
+	for _, t := range s.targets {
+		for _, term := range t.terms {
+			module := s.Modules[term.Root.Module]
+			switch {
+			case term.Upper != nil:
+				return fmt.Errorf("%s has only bounds, and evidence needs its exact diagram; allow more time or memory", t.Name)
+			case single && term.Root == condition[0][0].Root:
+			case single && term.Root.Module == condition[0][0].Root.Module && term.Root.Edge^1 == condition[0][0].Root.Edge:
+				term.Root.Edge = program.False
+			case simple && t.Kind == program.EventTarget && len(module.Vars) == 1 && module.Vars[0].Sub == nil && term.Root.Edge == 2:
+				term.fromBackward = true
+			default:
+				waiting, roots = append(waiting, term), append(roots, term.Root)
+			}
+		}
+	}
+	if single && waiting == nil {
+		s.evidence.term.Root = condition[0][0].Root
+		return nil
+	}
+	module, edges, err := zbdd.Conjoin(s.ctx, s.Modules, roots, condition, cmp.Or(s.query.Memory, defaultMemory))
+	for i, term := range append(waiting, s.evidence.term) {
+		if err == nil {
+			term.Root = program.Root{Module: len(s.Modules), Edge: edges[i]}
+		}
+	}
+	s.Modules = append(slices.Clip(s.Modules), module)
+	return err
+}
+
+// conflict names a set of observations that cannot all hold, none of which can be spared.
+func conflict(ctx context.Context, p *program.Program, query Query) error {
+	query = Query{Set: query.Set, Given: query.Given, Memory: query.Memory, Tolerance: 0.5}
+	for i := len(query.Given) - 1; i >= 0 && len(query.Given) > 1; i-- {
+		fewer := query
+		fewer.Given = slices.Delete(slices.Clone(query.Given), i, i+1)
+		fewer.Targets = []string{fewer.Given[0].Name}
+		if _, err := solve(ctx, p, fewer); errors.Is(err, errImpossible) {
+			query = fewer
+		}
+	}
+	var names []string
+	for _, o := range query.Given {
+		names = append(names, o.String())
+	}
+	if len(names) == 1 {
+		return fmt.Errorf("%w: %s cannot happen", errImpossible, names[0])
+	}
+	return fmt.Errorf("%w: %s cannot hold together", errImpossible, strings.Join(names, " and "))
+}
+
+func (s *session) describeEvidence() *Evidence {
+	if len(s.query.Given) == 0 && len(s.query.Scenarios) == 0 {
+		return nil
+	}
+	e := &Evidence{}
+	for _, o := range s.query.Given {
+		e.Given = append(e.Given, o.String())
+	}
+	for _, override := range s.query.Set {
+		e.Set = append(e.Set, override.Name+" = "+override.Value.String())
+	}
+	if term := s.evidence.term; s.evidence.ambient != nil {
+		e.Frequency = &term.lower
+	} else if term != nil && !s.evidence.scaled {
+		e.Probability = &term.lower
+	}
+	return e
+}
+
+func (s *session) explanation() (*Explanation, error) {
+	observedOutside := slices.ContainsFunc(s.targets, func(t *target) bool { return len(t.terms) > 0 && t.terms[0].Marginal == nil })
+	switch {
+	case s.Network == nil || observedOutside:
+		return nil, errors.New("the program holds no network, which the most probable explanation needs; run the sources")
+	case slices.ContainsFunc(s.Hazards, func(h program.Hazard) bool { _, given := s.pinned[h.Intensity]; return !given }):
+		return nil, errors.New("the most probable explanation is not supported over a hazard curve; give its intensity, or give it levels")
+	}
+	state := cmp.Or(s.tree, junction.NewTree(s.Network)).NewState()
+	evidence := state.Propagate(s.value, s.evidence.findings)
+	states, joint := state.Explain(s.value, s.evidence.findings)
+	out := &Explanation{Probability: math.Exp(joint - evidence)}
+	for _, t := range s.Targets {
+		for _, term := range t.Terms {
+			switch m := term.Marginal; {
+			case m == nil || t.Hidden || t.Kind == program.SequenceTarget || t.Kind == program.OutcomeTarget:
+			case t.States == nil && len(t.Terms) == 1:
+				out.States = append(out.States, Assignment{t.Name, strconv.FormatBool(states[m.Node] == m.State)})
+			case t.States != nil && states[m.Node] == m.State:
+				out.States = append(out.States, Assignment{t.Name, t.States[term.State].Name})
+			}
+		}
+	}
+	out.States = slices.Compact(out.States)
+	return out, nil
+}

@@ -1,0 +1,169 @@
+package batch
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/psa-lang/psac/runtime/internal/kernel"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// maxWork limits the rows that loops compute in one run, so that evaluation ends.
+const maxWork = 1 << 30
+
+// maxArray limits an array made while running.
+const maxArray = 1 << 24
+
+var errWork = errors.New("the sums and integrals need more than 16 billion operations; use near(…), or a coarser step")
+
+func (m *Machine) array(handle float64) []float64 {
+	if handle >= 0 && int(handle) < len(m.arrays) {
+		return m.arrays[int(handle)]
+	}
+	return nil
+}
+
+func (m *Machine) keep(array []float64) float64 {
+	m.arrays = append(m.arrays, array)
+	return float64(len(m.arrays) - 1)
+}
+
+func (m *Machine) executeArray(f *frame, s *step, rows []Row, lanes int) {
+	dst := &rows[s.dst]
+	if s.Op == program.Element {
+		for lane := range lanes {
+			array, position := m.array(rows[s.args[0]][lane]), rows[s.args[1]][lane]
+			if dst[lane] = math.NaN(); position >= 0 && int(position) < len(array) {
+				dst[lane] = array[int(position)]
+			}
+		}
+		return
+	}
+	var buffer [32]float64
+	args := buffer[:0]
+	for lane := range lanes {
+		if f == m.top {
+			m.lane = lane
+		}
+		// Lanes often differ only in what this instruction does not read.
+		same := lane > 0 && (f != m.top || s.body == nil || !s.body.inexact || m.Bias[lane] == m.Bias[lane-1])
+		args = args[:0]
+		for _, arg := range s.args {
+			args, same = append(args, rows[arg][lane]), same && rows[arg][lane] == rows[arg][lane-1]
+		}
+		if same {
+			dst[lane] = dst[lane-1]
+		} else {
+			dst[lane] = m.compute(s, args)
+		}
+	}
+}
+
+func (m *Machine) compute(s *step, args []float64) float64 {
+	switch s.Op {
+	case program.Data:
+		return m.keep(s.Data)
+	case program.Pack:
+		return m.keep(slices.Clone(args))
+	case program.Positions:
+		return m.keep(positions(args[0]))
+	case program.Near:
+		return m.keep(m.near(m.array(args[0]), m.array(args[1]), args[2], args[3], args[4]))
+	default:
+	}
+	body := m.enter(s, args)
+	switch s.Op {
+	case program.Tabulate:
+		array := positions(args[0])
+		for chunk := range slices.Chunk(array, kernel.Lanes) {
+			copy(chunk, body(chunk))
+		}
+		return m.keep(array)
+	case program.Total:
+		return total(program.Op(s.Value), m.array(args[0]), body)
+	case program.Integral:
+		value, estimate := integrate(args[0], args[1], body)
+		if estimate > 1e-4*math.Abs(value) && estimate > 1e-300 {
+			m.err = cmp.Or(m.err, errors.New("an integral does not converge: its integrand may be infinite somewhere in its range"))
+		}
+		return value + m.Bias[m.lane]*estimate
+	default:
+		value, width := farthest(args[0], args[1], body)
+		return value + m.Bias[m.lane]*width
+	}
+}
+
+func positions(count float64) []float64 {
+	if !(count >= 0 && count <= maxArray) {
+		return nil
+	}
+	array := make([]float64, int(count))
+	for i := range array {
+		array[i] = float64(i)
+	}
+	return array
+}
+
+// enter loads a loop's frame, and returns its body as a function of up to a row of
+// values of the counter.
+func (m *Machine) enter(s *step, args []float64) func(counters []float64) []float64 {
+	f := s.body
+	rows := m.memory[f]
+	if rows == nil {
+		rows = make([]Row, len(f.slots))
+		m.memory[f] = rows
+	}
+	for i, value := range args[len(args)-len(f.captured):] {
+		rows[f.rowOf[f.captured[i]]].Fill(value)
+	}
+	result := &rows[f.rowOf[s.Args[len(s.Args)-1]]]
+	return func(counters []float64) []float64 {
+		before, arrays := m.work, len(m.arrays)
+		if m.work += len(f.steps) + 1; m.work > maxWork {
+			m.err = errWork
+		} else if before>>16 != m.work>>16 && m.err == nil {
+			m.err = m.ctx.Err()
+		}
+		if m.err != nil {
+			result.Fill(math.NaN())
+			return result[:len(counters)]
+		}
+		copy(rows[0][:], counters)
+		for i := range f.steps {
+			m.execute(f, &f.steps[i], rows, len(counters))
+		}
+		for _, check := range f.checks {
+			m.check(f, check, rows, len(counters))
+		}
+		m.arrays = m.arrays[:arrays]
+		return result[:len(counters)]
+	}
+}
+
+func total(combine program.Op, over []float64, body func([]float64) []float64) float64 {
+	result := 0.0
+	if combine != program.Add {
+		result = math.NaN() // the least of nothing
+	}
+	first := true
+	for chunk := range slices.Chunk(over, kernel.Lanes) {
+		for _, x := range body(chunk) {
+			switch {
+			case first:
+				result, first = x, false
+			case combine == program.Min:
+				result = min(result, x)
+			case combine == program.Max:
+				result = max(result, x)
+			default:
+				result += x
+			}
+		}
+	}
+	if math.Abs(result) == math.MaxFloat64 {
+		return math.NaN() // where left nothing
+	}
+	return result
+}

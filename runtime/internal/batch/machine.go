@@ -1,0 +1,127 @@
+package batch
+
+import (
+	"context"
+	"slices"
+
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Machine is the memory in which one goroutine runs a plan.
+type Machine struct {
+	*Plan
+	// Bias adds its multiple of each integral's and search's error to it, by lane.
+	Bias Row
+	// Failed is called for each value that fails a check. lane is the top level's.
+	Failed func(check, lane int, value float64)
+
+	ctx     context.Context
+	memory  map[*frame][]Row
+	topRows []Row
+	arrays  [][]float64
+	marks   [PerResult + 2]int // how many arrays there were before each stage
+	indexes map[[2]*float64]*index
+	lane    int
+	work    int
+	err     error
+}
+
+// NewMachine returns a machine with every lane at its point value.
+func (p *Plan) NewMachine(ctx context.Context, failed func(check, lane int, value float64)) *Machine {
+	m := &Machine{Plan: p, Failed: failed, ctx: ctx, memory: map[*frame][]Row{}, arrays: slices.Clone(p.Arrays), indexes: map[[2]*float64]*index{}}
+	m.topRows = make([]Row, len(p.top.slots))
+	for row, slot := range p.top.slots {
+		m.topRows[row].Fill(p.Points[slot])
+	}
+	for stage := range m.marks {
+		m.marks[stage] = len(m.arrays)
+	}
+	return m
+}
+
+// Row returns the lanes of a slot that the plan uses.
+func (m *Machine) Row(slot program.Slot) *Row { return &m.topRows[m.top.rowOf[slot]] }
+
+// Arrays returns the arrays that values now stand for.
+func (m *Machine) Arrays() [][]float64 { return m.arrays }
+
+// Each calls visit for every slot that has a row.
+func (m *Machine) Each(visit func(program.Slot, *Row)) {
+	for slot, row := range m.top.rowOf {
+		visit(slot, &m.topRows[row])
+	}
+}
+
+// Run computes one stage in the first lanes.
+func (m *Machine) Run(stage Stage, lanes int) error {
+	m.arrays, m.work = m.arrays[:m.marks[stage]], 0
+	for i := range m.top.steps {
+		if s := &m.top.steps[i]; s.stage == stage {
+			m.execute(m.top, s, m.topRows, lanes)
+		}
+	}
+	for later := stage + 1; int(later) < len(m.marks); later++ {
+		m.marks[later] = len(m.arrays)
+	}
+	for _, check := range m.top.checks {
+		if m.stage[m.Checks[check].Slot] == stage {
+			m.check(m.top, check, m.topRows, lanes)
+		}
+	}
+	return m.err
+}
+
+func (m *Machine) check(f *frame, check int, rows []Row, lanes int) {
+	c := &m.Checks[check]
+	for lane, value := range rows[f.rowOf[c.Slot]][:lanes] {
+		if c.Allows(value) {
+			continue
+		} else if f != m.top {
+			lane = m.lane
+		}
+		m.Failed(check, lane, value)
+	}
+}
+
+func (m *Machine) execute(f *frame, s *step, rows []Row, lanes int) {
+	dst := &rows[s.dst]
+	if s.Op > program.Counter {
+		m.executeArray(f, s, rows, lanes)
+		return
+	}
+	a, b := &rows[s.args[0]], &rows[s.args[len(s.args)-1]]
+	switch f := s.Op.Unary(); {
+	case s.quantile != nil:
+		for i, u := range a[:lanes] {
+			dst[i] = s.quantile.At(u)
+		}
+	case s.Op == program.Add:
+		for i := range dst {
+			dst[i] = a[i] + b[i]
+		}
+	case s.Op == program.Sub:
+		for i := range dst {
+			dst[i] = a[i] - b[i]
+		}
+	case s.Op == program.Mul:
+		for i := range dst {
+			dst[i] = a[i] * b[i]
+		}
+	case s.Op == program.Div:
+		for i := range dst {
+			dst[i] = a[i] / b[i]
+		}
+	case f != nil:
+		for i, x := range a[:lanes] {
+			dst[i] = f(x)
+		}
+	default:
+		var x [16]float64
+		for lane := range lanes {
+			for i, arg := range s.args {
+				x[i] = rows[arg][lane]
+			}
+			dst[lane] = s.Op.Apply(x[:])
+		}
+	}
+}

@@ -1,0 +1,115 @@
+package factors
+
+import (
+	"math"
+	"slices"
+
+	"github.com/psa-lang/psac/runtime/internal/random"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Rule says which points to use. Each seed gives an independent estimate.
+type Rule struct {
+	Points int // a power of two
+	Seed   uint64
+	// Pull, if set, draws points towards where a rare result comes from. Weights then
+	// sum to 1 only on average; otherwise the caller should divide by their sum.
+	Pull Pull
+}
+
+// OnGrid reports whether the field is integrated on a grid, which needs no pull.
+func (f *Field) OnGrid() bool { return f.Factors() <= 2 && f.steps == nil }
+
+// LeastPoints returns the number of points to start from.
+func (f *Field) LeastPoints() int {
+	if f.Factors() == 2 && f.OnGrid() {
+		return 256
+	}
+	return 32
+}
+
+// Each calls visit with each point's weight and factors.
+func (f *Field) Each(rule Rule, margins []float64, visit func(weight float64, z []float64)) {
+	z := make([]float64, f.Factors())
+	switch {
+	case len(z) == 0:
+		visit(1, z)
+		return
+	case f.OnGrid() && rule.Points >= f.LeastPoints():
+		grid(rule, z, visit)
+		return
+	}
+	normal, cuts := random.Normal(), make([]float64, 0, len(f.steps)+1)
+	random.NewSobol(len(z)).Points(rule.Seed, rule.Points, func(u []float64) {
+		weight, exponent := 1/float64(rule.Points), 0.0
+		for k := range z {
+			switch {
+			case k == 0 && f.steps != nil:
+				z[0] = 0
+			case rule.Pull != nil:
+				z[k] = rule.Pull[k].draw(u[k], normal)
+				weight /= rule.Pull[k].ratio(z[k])
+			default:
+				// A slightly wider normal reaches the tails, and tames the cube's faces.
+				width := 1 + min(0.5, 1.6/float64(len(z)))*min(1, 2*f.strength[k]/f.strength[0])
+				x := normal.At(u[k])
+				z[k], weight, exponent = width*x, weight*width, exponent-(width*width-1)*x*x/2
+			}
+		}
+		if weight *= math.Exp(exponent); f.steps == nil {
+			visit(weight, z)
+		} else {
+			f.alongLine(f.cuts(cuts, margins, z), u[0], z, func(mass float64) { visit(weight*mass, z) })
+		}
+	})
+}
+
+// grid is the trapezoid rule, shifted at random, on a disc that leaves out 1e-18.
+func grid(rule Rule, z []float64, visit func(weight float64, z []float64)) {
+	const radius = 9
+	spacing := 2 * radius / float64(rule.Points)
+	if len(z) == 2 {
+		spacing = radius * math.Sqrt(math.Pi/float64(rule.Points))
+	}
+	var along func(k int, squares, weight float64)
+	along = func(k int, squares, weight float64) {
+		if k == len(z) {
+			visit(weight, z)
+			return
+		}
+		for x := -radius + spacing*random.Uniform(rule.Seed, k); x < radius; x += spacing {
+			if z[k] = x; squares+x*x < radius*radius {
+				along(k+1, squares+x*x, weight*spacing*math.Exp(-x*x/2)/math.Sqrt(2*math.Pi))
+			}
+		}
+	}
+	along(0, 0, 1)
+}
+
+// cuts returns where along factor 0 each step lies, rising, and then infinity.
+func (f *Field) cuts(cuts, margins, z []float64) []float64 {
+	for _, i := range f.steps {
+		if first := f.loadings[i][0]; first.factor == 0 {
+			cuts = append(cuts, (margins[i]-f.shift(i, z))/first.value)
+		}
+	}
+	slices.Sort(cuts)
+	return append(cuts, math.Inf(1))
+}
+
+// alongLine puts factor 0 at share u of each stretch between cuts in turn.
+func (f *Field) alongLine(cuts []float64, u float64, z []float64, visit func(mass float64)) {
+	inverse, from, below := program.PhiInverse.Unary(), math.Inf(-1), Normal(math.Inf(-1), 1)
+	for _, to := range cuts {
+		above := Normal(to, 1)
+		mass, start, sign := above.P-below.P, below.P, 1.0
+		if from > 0 { // measure from the nearer end, to keep the digits
+			mass, start, sign = below.Q-above.Q, above.Q, -1
+		}
+		if mass > 0 && to-from > 1e-12 {
+			z[0] = min(max(sign*inverse(min(start+u*mass, 1-0x1p-53)), from+1e-13), to-1e-13)
+			visit(mass)
+		}
+		from, below = to, above
+	}
+}

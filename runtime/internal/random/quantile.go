@@ -1,0 +1,58 @@
+package random
+
+import (
+	"math"
+	"sync"
+
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// Quantile is an inverse distribution function as cubic pieces, good to about seven
+// digits. Each halving of the distance to 0 or 1 gets the same number of pieces, so
+// the tails are as accurate as the middle. The far tails are computed in full.
+type Quantile struct {
+	exact  func(float64) float64
+	pieces [2][octaves << pieceBits][4]float64
+}
+
+const (
+	octaves    = 14
+	pieceBits  = 4
+	pieceShift = 52 - pieceBits
+	firstPiece = (1023 - 1 - octaves) << pieceBits // as the top bits of a float
+)
+
+// NewQuantile tabulates a function.
+func NewQuantile(exact func(float64) float64) *Quantile {
+	q := &Quantile{exact: exact}
+	for side := range q.pieces {
+		at := func(piece int, share float64) float64 {
+			tail := math.Float64frombits(uint64(firstPiece+piece)<<pieceShift + uint64(share*(1<<pieceShift)))
+			return exact(float64(side) + float64(1-2*side)*tail)
+		}
+		a := at(0, 0)
+		for i := range q.pieces[side] {
+			b, c, d := at(i, 1.0/3), at(i, 2.0/3), at(i, 1)
+			q.pieces[side][i], a = [4]float64{a, (-11*a + 18*b - 9*c + 2*d) / 2, (18*a - 45*b + 36*c - 9*d) / 2, (-9*a + 27*b - 27*c + 9*d) / 2}, d
+		}
+	}
+	return q
+}
+
+// At returns the value that a share of the distribution lies below.
+func (q *Quantile) At(u float64) float64 {
+	side, tail := 0, u
+	if u > 0.5 {
+		side, tail = 1, 1-u
+	}
+	word := math.Float64bits(tail)
+	piece := word>>pieceShift - firstPiece
+	if piece >= octaves<<pieceBits {
+		return q.exact(u)
+	}
+	c, t := &q.pieces[side][piece], float64(int64(word&(1<<pieceShift-1)))/(1<<pieceShift)
+	return c[0] + t*(c[1]+t*(c[2]+t*c[3]))
+}
+
+// Normal returns the standard normal quantile.
+var Normal = sync.OnceValue(func() *Quantile { return NewQuantile(program.PhiInverse.Unary()) })

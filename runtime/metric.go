@@ -1,0 +1,183 @@
+package runtime
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/runtime/program"
+	"gonum.org/v1/gonum/floats"
+)
+
+// reads calls visit for each result that the session's metrics read.
+func (s *session) reads(visit func(slot program.Slot, t *target, frequency bool) error) error {
+	wanted := map[string]*target{}
+	for _, t := range s.targets[:s.reported] {
+		for i := 0; t.Metric != nil && i < len(t.Metric.Reads); i++ {
+			wanted[t.Metric.Reads[i]] = nil
+		}
+	}
+	for _, t := range s.targets {
+		if _, ok := wanted[t.Name]; ok {
+			wanted[t.Name] = t
+		}
+	}
+	for i := 0; len(wanted) > 0 && i < len(s.Code); i++ {
+		in := s.Code[i]
+		if t, ok := wanted[in.Key]; in.Op != program.ResultOf || !ok {
+			continue
+		} else if t == nil {
+			return fmt.Errorf("%s could not be computed, and a metric or a requirement needs it", in.Key)
+		} else if err := visit(program.Slot(i), t, in.Value != 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// read returns a result as a metric takes it, with the range that it is known to lie in.
+func (t *target) read(total tally, frequency bool) (float64, interval, error) {
+	switch {
+	case frequency && t.frequency:
+		return total.frequency / program.Year, interval{(total.frequency - t.err) / program.Year, (total.upper + t.err) / program.Year, t.integrated}, nil
+	case !frequency && t.probability:
+		scale := 1.0
+		if len(t.terms) > 0 && t.terms[0].rate > 0 {
+			scale = t.terms[0].rate
+		}
+		return total.probability, interval{total.probability - t.err/scale, max(total.probability, total.upper/scale) + t.err/scale, t.integrated}, nil
+	case frequency:
+		return 0, interval{}, fmt.Errorf("frequency(%s) is asked for, but here %[1]s has a probability and no frequency", t.Name)
+	}
+	return 0, interval{}, fmt.Errorf("probability(%s) is asked for, but here %[1]s has a frequency and no probability", t.Name)
+}
+
+func (s *session) metricSlots() []program.Slot {
+	var slots []program.Slot
+	for _, t := range s.targets[:s.reported] {
+		if t.Metric != nil {
+			slots = append(slots, t.Metric.Slots...)
+		}
+	}
+	return slots
+}
+
+func (s *session) computeMetrics() error {
+	slots := s.metricSlots()
+	if slots == nil {
+		return nil
+	}
+	doubts := map[program.Slot]interval{}
+	err := s.reads(func(slot program.Slot, t *target, frequency bool) (err error) {
+		s.pinned[slot], doubts[slot], err = t.read(t.total(), frequency)
+		return err
+	})
+	if err == nil {
+		err = s.compute(slots)
+	}
+	if err == nil {
+		s.intervals = s.propagateDoubt(doubts)
+	}
+	return err
+}
+
+func (s *session) metricResult(t *target) (Result, error) {
+	m := t.Metric
+	r := Result{Name: t.Name, Label: t.Label, Kind: t.Kind, Method: Exact, Unit: m.Unit.Name}
+	doubt := 0.0
+	for _, slot := range m.Slots {
+		if x := s.values[slot]; math.IsNaN(x) || math.IsInf(x, 0) {
+			return r, errors.New("its value is undefined")
+		}
+		doubt = max(doubt, s.values[slot]-s.intervals[slot].low, s.intervals[slot].high-s.values[slot])
+	}
+	bounded := slices.ContainsFunc(s.targets, func(other *target) bool { return other.bounded && slices.Contains(m.Reads, other.Name) })
+	if bounded {
+		r.Method = Bounded
+	} else if s.intervals[m.Slots[0]].inexact || doubt > 0 {
+		r.Method = Integrated
+	}
+	first, span := s.values[m.Slots[0]], s.intervals[m.Slots[0]]
+	switch m.Shape {
+	case program.TruthShape:
+		if r.Claim, r.Holds = m.Claim, new(span.low != 0); doubt > 0 {
+			r.Notes = append(r.Notes, "The result is not known closely enough to say on which side of the limit it lies, so the requirement does not pass.")
+		}
+		return r, nil
+	case program.TextShape, program.MatrixShape:
+		if doubt > 0 {
+			r.Notes = append(r.Notes, "The numbers behind this lie within their error of a boundary, so it could be otherwise.")
+		}
+		return r, s.describeChoice(&r, m, [][]float64{{first}, {s.values[m.Slots[len(m.Slots)-1]]}})
+	case program.NumberShape:
+		if r.Value = new(m.Unit.In(first)); bounded && !math.IsInf(doubt, 0) {
+			r.Value, r.Lower, r.Upper = nil, new(m.Unit.In(span.low)), new(m.Unit.In(span.high))
+		}
+	default:
+		s.describeList(&r, m)
+	}
+	if math.IsInf(doubt, 0) || math.IsNaN(doubt) {
+		r.Notes = append(r.Notes, "It is computed from approximate results, and its own error could not be estimated.")
+	} else if r.Method != Exact && r.Lower == nil {
+		r.Error = new(m.Unit.In(doubt))
+	}
+	return r, nil
+}
+
+func (s *session) describeList(r *Result, m *program.Metric) {
+	if m.Shape == program.CurveShape {
+		r.Curve = &Curve{XName: strings.Join(m.Names, ""), XUnit: m.XUnit.Name}
+		for pair := range slices.Chunk(m.Slots, 2) {
+			r.Curve.Points = append(r.Curve.Points, Point{X: m.XUnit.In(s.values[pair[0]]), Y: m.Unit.In(s.values[pair[1]])})
+		}
+		return
+	}
+	for i, name := range m.Names {
+		r.Ranking = append(r.Ranking, Ranked{Name: name, Value: m.Unit.In(s.values[m.Slots[i]])})
+	}
+	slices.SortStableFunc(r.Ranking, func(a, b Ranked) int { return cmp.Compare(b.Value, a.Value) })
+}
+
+// describeChoice fills in a text or a matrix from its slots' values in one run or
+// in many samples.
+func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float64) error {
+	sampled, names := len(series[0]) > 1, m.Names
+	if m.Shape == program.MatrixShape {
+		names = m.Levels
+		r.Matrix = &Matrix{Rows: m.Names, Columns: m.Columns, Levels: slices.Collect(slices.Chunk(m.Levels, len(m.Columns)))}
+	}
+	counts := make([]float64, len(names))
+	positions := make([]int, len(s.Texts))
+	for code := 0; m.Shape == program.TextShape && code < len(positions); code++ {
+		positions[code] = slices.Index(names, s.Texts[code])
+	}
+	for i, x := range series[0] {
+		at := -1
+		if m.Shape == program.MatrixShape {
+			at = int(x)*len(m.Columns) + int(series[1][i])
+		} else if x >= 0 && int(x) < len(positions) {
+			at = positions[int(x)]
+		}
+		if at < 0 || at >= len(counts) {
+			return errors.New("its value is undefined")
+		}
+		if counts[at] += 1; !sampled {
+			r.Text = names[at]
+		}
+	}
+	floats.Scale(1/float64(len(series[0])), counts)
+	if r.Matrix != nil {
+		r.Matrix.Probabilities = slices.Collect(slices.Chunk(counts, len(m.Columns)))
+	}
+	for i := 0; sampled && i < len(names); i++ {
+		if at := slices.IndexFunc(r.States, func(state State) bool { return state.Name == names[i] }); at >= 0 {
+			r.States[at].Probability += counts[i]
+		} else {
+			r.States = append(r.States, State{names[i], counts[i]})
+		}
+	}
+	return nil
+}

@@ -1,0 +1,202 @@
+package runtime
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/psa-lang/psac/runtime/internal/factors"
+	"github.com/psa-lang/psac/runtime/internal/kernel"
+	"github.com/psa-lang/psac/runtime/internal/random"
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	replicates = 8
+	// coverage turns the standard error of 8 replicates into a 99% limit.
+	coverage = 3.5
+)
+
+// goal is a relative error, and the estimated nanoseconds that may be spent on it.
+// Counting work in place of time keeps results the same on every machine.
+type goal struct{ tolerance, budget float64 }
+
+func (r *regime) goals() []goal {
+	switch {
+	case r.query.Tolerance > 0:
+		return []goal{{r.query.Tolerance, 200e9}}
+	case r.hazard == nil:
+		return []goal{{1e-2, 30e9}, {2e-4, 3e8}, {1e-7, 2e7}}
+	}
+	return []goal{{1e-2, 30e9}, {3e-4, 6e7}}
+}
+
+// correlate replaces the nodes' independent values by correlated ones.
+func (r *regime) correlate() error {
+	maps.DeleteFunc(r.nodes, func(_ float64, n *node) bool { return n.weight == 0 && !n.plotted })
+	nodes, proxy := r.sorted(), r.totals()
+	if err := r.estimate(nodes); err != nil {
+		return err
+	}
+	if err := r.refine(nodes, r.watches, func(n *node) float64 { return n.weight }, r.goals()); err != nil {
+		return err
+	}
+	totals := r.totals()
+	for _, w := range r.watches {
+		if w.err > 0 {
+			w.err *= max(1, w.sum(totals)/w.sum(proxy))
+		}
+		w.err += coverage*math.Sqrt(variance(nodes, w, func(n *node) float64 { return n.weight })) + 1e-9*w.sum(totals)
+	}
+	return nil
+}
+
+// estimate evaluates nodes with their present number of points, or the least.
+func (r *regime) estimate(nodes []*node) error {
+	for _, n := range nodes {
+		n.replicates = make([][]float64, replicates)
+	}
+	// With few nodes, the replicates are what is shared among the cores.
+	err := r.onEvaluators(len(nodes)*replicates, func(e *evaluator, job int) error {
+		n, sums := nodes[job/replicates], make([]float64, len(r.outputs))
+		n.replicates[job%replicates] = sums
+		return e.eachContext(n, func(context, lane int) {
+			rule := factors.Rule{Points: max(n.points, e.field.LeastPoints()), Seed: n.seed(context, job%replicates)}
+			if n.pulls != nil {
+				rule.Pull = n.pulls[context]
+			}
+			e.average(lane, rule, sums)
+		})
+	})
+	for _, n := range nodes {
+		clear(n.mean)
+		for i := 0; err == nil && i < replicates; i++ {
+			floats.AddScaled(n.mean, 1.0/replicates, n.replicates[i])
+		}
+	}
+	return err
+}
+
+func (n *node) seed(context, replicate int) uint64 {
+	return random.Derive(random.Derive(random.Mix(math.Float64bits(n.position)), context), replicate)
+}
+
+// eachContext enters each of a node's cells that can occur.
+func (e *evaluator) eachContext(n *node, visit func(context, lane int)) error {
+	for first := 0; first < e.contexts; first += kernel.Lanes {
+		lanes := min(kernel.Lanes, e.contexts-first)
+		for lane := range lanes {
+			e.place(lane, n.position, first+lane)
+		}
+		if err := cmp.Or(e.compute(lanes), e.ctx.Err()); err != nil {
+			return err
+		}
+		for lane := range lanes {
+			if e.contextWeight(lane) == 0 {
+				continue
+			}
+			if e.members != nil {
+				e.enter(lane)
+				e.broadcast(lane)
+			}
+			visit(first+lane, lane)
+		}
+	}
+	return nil
+}
+
+// variance returns that of a watch's mean at a node.
+func (n *node) variance(w *watch) float64 {
+	mean, squares := w.sum(n.mean), 0.0
+	for _, replicate := range n.replicates {
+		squares += (w.sum(replicate) - mean) * (w.sum(replicate) - mean)
+	}
+	return squares / (replicates * (replicates - 1))
+}
+
+func variance(nodes []*node, w *watch, weight func(*node) float64) (sum float64) {
+	for _, n := range nodes {
+		sum += weight(n) * weight(n) * n.variance(w)
+	}
+	return sum
+}
+
+// refine gives more points to the nodes that most of the error comes from, until the
+// watches' weighted sums meet each goal in turn or its budget is spent.
+func (r *regime) refine(nodes []*node, watches []*watch, weight func(*node) float64, goals []goal) error {
+	const maxPoints = 1 << 24
+	e := r.cells.newEvaluator(nil)
+	if err := e.eachContext(nodes[0], func(int, int) {}); err != nil || e.field == nil || e.field.Factors() == 0 {
+		return err
+	}
+	spent, cost := 0.0, e.pointCost()*float64(replicates*e.contexts)
+	for _, g := range goals {
+		for {
+			var chosen, rare []*node
+			for _, n := range r.worst(nodes, watches, weight, g.tolerance, r.hazard == nil && !e.field.OnGrid()) {
+				points := 2 * max(n.points, e.field.LeastPoints())
+				if price := cost * float64(points); spent+price <= g.budget && points <= maxPoints {
+					spent, n.points, chosen = spent+price, points, append(chosen, n)
+					if n.pulls == nil && !e.field.OnGrid() && points >= 128 && n.isRare(watches) && spent+cost*float64(e.field.LearningPoints())/replicates <= g.budget {
+						spent, rare = spent+cost*float64(e.field.LearningPoints())/replicates, append(rare, n)
+					}
+				}
+			}
+			if chosen == nil {
+				break
+			}
+			if err := cmp.Or(r.learnPulls(rare), r.estimate(chosen)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// isRare reports whether a watch is small at the node and known only roughly.
+func (n *node) isRare(watches []*watch) bool {
+	return slices.ContainsFunc(watches, func(w *watch) bool {
+		mean := w.sum(n.mean) / w.terms[0].rate
+		return mean < 1e-3 && n.variance(w) >= math.Pow(0.02*w.sum(n.mean), 2) && (mean > 0 || n.weight == 1)
+	})
+}
+
+func (r *regime) learnPulls(nodes []*node) error {
+	return r.onEvaluators(len(nodes), func(e *evaluator, job int) error {
+		n := nodes[job]
+		n.pulls = make([]factors.Pull, e.contexts)
+		return e.eachContext(n, func(context, _ int) { n.pulls[context] = e.learn(n.seed(context, -1), n.mean) })
+	})
+}
+
+// worst returns the nodes that keep some watch from a tolerance, the worst first.
+// A result below a thousandth of the largest is held to the tolerance of that.
+func (r *regime) worst(nodes []*node, watches []*watch, weight func(*node) float64, tolerance float64, wary bool) []*node {
+	sums := make([]float64, len(watches))
+	for j, w := range watches {
+		for _, n := range nodes {
+			sums[j] += weight(n) * w.sum(n.mean)
+		}
+	}
+	blame, floor := map[*node]float64{}, 0.0
+	if len(watches) > 4 {
+		floor = 1e-3 * slices.Max(sums)
+	}
+	for j, w := range watches {
+		allowed := math.Pow(tolerance*max(sums[j], floor)/coverage, 2)
+		// A few points that agree may all have missed a rare region.
+		if n := nodes[0]; wary && n.points < 256 {
+			blame[n] = math.Inf(1)
+		}
+		total := variance(nodes, w, weight)
+		for _, n := range nodes {
+			if own := weight(n) * weight(n) * n.variance(w); total > allowed && own >= total/float64(2*len(nodes)) {
+				blame[n] = max(blame[n], own/allowed/float64(max(n.points, 32)))
+			}
+		}
+	}
+	chosen := slices.DeleteFunc(slices.Clone(nodes), func(n *node) bool { return blame[n] == 0 })
+	slices.SortStableFunc(chosen, func(a, b *node) int { return cmp.Compare(blame[b], blame[a]) })
+	return chosen
+}

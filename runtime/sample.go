@@ -1,0 +1,285 @@
+package runtime
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/psa-lang/psac/runtime/internal/batch"
+	"github.com/psa-lang/psac/runtime/internal/factors"
+	"github.com/psa-lang/psac/runtime/internal/kernel"
+	"github.com/psa-lang/psac/runtime/internal/random"
+	"github.com/psa-lang/psac/runtime/program"
+	"gonum.org/v1/gonum/floats"
+)
+
+// sampler draws the uncertain inputs, and records each result in each sample.
+type sampler struct {
+	*session
+	Sampling
+	streams  map[program.Slot]*random.Stream
+	deviates []deviateBlock
+	plans    []*samplePlan
+	metrics  *batch.Plan
+	reads    []resultRead
+	// series holds each reported target's values by sample: one list for a number,
+	// and one for each state or slot of anything else.
+	series   map[*target][][]float64
+	failures []atomic.Int64 // by check
+}
+
+// deviateBlock correlates the uncertain parts of some capacities.
+type deviateBlock struct {
+	slots   []program.Slot
+	streams []*random.Stream
+	root    [][]float64
+}
+
+type resultRead struct {
+	slot      program.Slot
+	target    *target
+	frequency bool
+}
+
+func (s *session) sample(report *Report) error {
+	if i := slices.IndexFunc(s.targets, func(t *target) bool { return t.bounded }); i >= 0 {
+		return fmt.Errorf("%s has only bounds, and sampling needs its exact diagram; allow more time or memory", s.targets[i].Name)
+	}
+	p, err := s.newSampler()
+	if err != nil {
+		return err
+	}
+	batches := (p.Samples + kernel.Lanes - 1) / kernel.Lanes
+	perJob := min(max(batches/64, 1), 64)
+	err = eachOnWorker(s.ctx, (batches+perJob-1)/perJob, func() func(int) error {
+		w := p.newWorker()
+		return func(job int) error {
+			for b := job * perJob; b < min((job+1)*perJob, batches); b++ {
+				if err := w.run(b * kernel.Lanes); err != nil {
+					return err
+				}
+			}
+			return nil
+		}
+	})
+	if err != nil {
+		return err
+	}
+	report.Sampling, report.Notes = &p.Sampling, append(report.Notes, p.notes()...)
+	return parallel(s.ctx, s.reported, func(i int) error {
+		if err := p.describe(&report.Results[i], s.targets[i]); err != nil {
+			return fmt.Errorf("%s: %w", s.targets[i].Name, err)
+		}
+		return nil
+	})
+}
+
+func (s *session) newSampler() (*sampler, error) {
+	p := &sampler{session: s, Sampling: *s.query.Sampling, streams: map[program.Slot]*random.Stream{}, series: map[*target][][]float64{}, failures: make([]atomic.Int64, len(s.Checks))}
+	varying := p.findDraws()
+	for _, r := range s.regimes {
+		if r.outputs != nil {
+			p.plans = append(p.plans, r.newSamplePlan(varying, p.Samples))
+		}
+	}
+	spec := s.spec(varying, p.Samples)
+	spec.Wanted = s.metricSlots()
+	err := s.reads(func(slot program.Slot, t *target, frequency bool) error {
+		spec.Sources[slot], p.reads = batch.PerResult, append(p.reads, resultRead{slot, t, frequency})
+		return nil
+	})
+	p.metrics = batch.NewPlan(spec)
+	lists := 0
+	for _, t := range s.targets[:s.reported] {
+		count := max(1, len(t.States))
+		if t.Metric != nil {
+			count = len(t.Metric.Slots)
+		}
+		if lists += count; int64(lists+2)*int64(p.Samples)*8 > cmp.Or(s.query.Memory, defaultMemory) {
+			return nil, fmt.Errorf("%d samples of every result need more memory than allowed; ask for fewer samples or targets", p.Samples)
+		}
+		for range count {
+			p.series[t] = append(p.series[t], make([]float64, p.Samples))
+		}
+	}
+	return p, err
+}
+
+func (p *sampler) stream(key string) *random.Stream {
+	return new(random.NewStream(p.Seed, key, p.Samples, !p.Independent))
+}
+
+// findDraws returns the slots that the sampler fills.
+func (p *sampler) findDraws() []program.Slot {
+	var varying []program.Slot
+	for i, in := range p.Code {
+		if in.Op == program.Draw {
+			p.streams[program.Slot(i)], varying = p.stream(in.Key), append(varying, program.Slot(i))
+		}
+	}
+	for _, block := range program.Blocks(p.Correlations, p.value) {
+		own := deviateBlock{root: factors.Root(block.U)}
+		for _, member := range block.Members {
+			own.slots = append(own.slots, p.Capacities[member].Deviate)
+			own.streams = append(own.streams, p.stream(program.CapacityKey(p.Capacities[member].Name)))
+		}
+		p.deviates, varying = append(p.deviates, own), append(varying, own.slots...)
+	}
+	return varying
+}
+
+// drawer fills the sources of one machine.
+type drawer struct {
+	*sampler
+	numbers *arithmetic
+	rows    []*batch.Row
+	sources []*random.Stream
+}
+
+func (p *sampler) newDrawer(numbers *arithmetic) *drawer {
+	d := &drawer{sampler: p, numbers: numbers}
+	for slot, stream := range p.streams {
+		if numbers.Uses(slot) {
+			d.rows, d.sources = append(d.rows, numbers.Row(slot)), append(d.sources, stream)
+		}
+	}
+	return d
+}
+
+func (d *drawer) draw(first, lanes int) error {
+	for i, row := range d.rows {
+		for lane := range lanes {
+			row[lane] = d.sources[i].At(first + lane)
+		}
+	}
+	for _, block := range d.deviates {
+		own := make([]batch.Row, len(block.slots))
+		for i := range own {
+			for lane := range lanes {
+				own[i][lane] = random.Normal().At(block.streams[i].At(first + lane))
+			}
+		}
+		for i, slot := range block.slots {
+			row := d.numbers.row(slot)
+			clear(row[:])
+			for j, share := range block.root[i] {
+				floats.AddScaled(row[:], share, own[j][:])
+			}
+		}
+	}
+	return d.numbers.Run(batch.PerSample, lanes)
+}
+
+// worker is the memory in which one goroutine runs samples.
+type worker struct {
+	*sampler
+	regimes  []*sampleRunner
+	numbers  arithmetic
+	drawer   *drawer
+	first    int
+	failed   map[[2]int]bool // checks and lanes in this batch
+	fatal    error
+	byRegime map[*term]*sampleRunner
+}
+
+func (p *sampler) newWorker() *worker {
+	w := &worker{sampler: p, failed: map[[2]int]bool{}, byRegime: map[*term]*sampleRunner{}}
+	for _, plan := range p.plans {
+		runner := plan.newRunner(p, w.fail)
+		w.regimes = append(w.regimes, runner)
+		for _, term := range plan.terms {
+			w.byRegime[term] = runner
+		}
+	}
+	w.numbers.Machine = p.metrics.NewMachine(p.ctx, w.fail)
+	w.drawer = p.newDrawer(&w.numbers)
+	return w
+}
+
+func (w *worker) fail(check, lane int, value float64) {
+	if c := w.Checks[check]; (c.Strict || c.Fixed || math.IsNaN(value)) && w.fatal == nil {
+		w.fatal = fmt.Errorf("in sample %d, %s", w.first+lane+1, c.Explain(value))
+	} else if !w.failed[[2]int{check, lane}] {
+		w.failed[[2]int{check, lane}] = true
+		w.failures[check].Add(1)
+	}
+}
+
+func (w *worker) run(first int) error {
+	lanes := min(kernel.Lanes, w.Samples-first)
+	w.first = first
+	clear(w.failed)
+	for _, runner := range w.regimes {
+		if err := runner.run(first, lanes); err != nil {
+			return cmp.Or(w.fatal, err)
+		}
+	}
+	err := w.drawer.draw(first, lanes)
+	for _, read := range w.reads {
+		for lane := range lanes {
+			w.numbers.row(read.slot)[lane], _, _ = read.target.read(w.tally(read.target.terms, lane), read.frequency) // it passed in the point run
+		}
+	}
+	err = cmp.Or(err, w.numbers.Run(batch.PerResult, lanes))
+	for _, t := range w.targets[:w.reported] {
+		for i, list := range w.series[t] {
+			if t.Metric != nil {
+				copy(list[first:], w.numbers.row(t.Metric.Slots[i])[:lanes])
+				continue
+			}
+			terms := t.terms
+			if t.States != nil {
+				terms = slices.DeleteFunc(slices.Clone(terms), func(term *term) bool { return term.State != i })
+			}
+			for lane := range lanes {
+				if list[first+lane] = w.tally(terms, lane).frequency; t.States != nil {
+					list[first+lane] /= w.tally(t.terms, lane).frequency
+				}
+			}
+		}
+	}
+	return cmp.Or(w.fatal, err)
+}
+
+func (w *worker) tally(terms []*term, lane int) (sum tally) {
+	likelihood := 1.0
+	if term := w.evidence.term; term != nil {
+		likelihood = w.byRegime[term].totals[term.output][lane]
+	}
+	for _, term := range terms {
+		runner, rate := w.byRegime[term], 1.0
+		if term.Frequency != program.None {
+			rate = max(0, runner.numbers.row(term.Frequency)[lane]*program.Year)
+		}
+		value := runner.totals[term.output][lane] / likelihood
+		sum.add(rate, value, value)
+	}
+	return sum
+}
+
+func (p *sampler) notes() []string {
+	var notes []string
+	for i := range p.failures {
+		if n := p.failures[i].Load(); n > 0 && len(notes) < 20 {
+			notes = append(notes, fmt.Sprintf("In %d of %d samples, %s was out of range: %s.", n, p.Samples, p.Checks[i].Subject, p.Checks[i].Rule))
+		}
+	}
+	if notes != nil {
+		notes = append(notes, "A probability drawn below 0 or above 1 counts as 0 or 1.")
+	}
+	if len(p.streams) == 0 {
+		notes = append(notes, "Nothing in the model is uncertain, so every sample is the same.")
+	}
+	if p.evidence.term != nil {
+		notes = append(notes, "Each sample is conditioned on the evidence, but the evidence does not update the distributions that are drawn from.")
+	}
+	for _, plan := range p.plans {
+		if plan.members != nil {
+			notes = append(notes, fmt.Sprintf("Within each sample, correlated randomness is averaged over %d points, which adds a little to the spread.", plan.points))
+			break
+		}
+	}
+	return notes
+}

@@ -1,0 +1,208 @@
+package runtime
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/psa-lang/psac/runtime/internal/batch"
+	"github.com/psa-lang/psac/runtime/internal/factors"
+	"github.com/psa-lang/psac/runtime/internal/hazard"
+	"github.com/psa-lang/psac/runtime/internal/kernel"
+	"github.com/psa-lang/psac/runtime/program"
+	"gonum.org/v1/gonum/floats"
+)
+
+// samplePlan evaluates a regime with a sample in each lane. Every sample shares one
+// set of intensities, so that their fragility curves can be compared point by point.
+type samplePlan struct {
+	*cellPlan
+	panels    []hazard.Panel
+	positions []float64
+	// byCurve holds each position's frequency under each curve; nil if those are uncertain.
+	byCurve [][]float64
+	points  int // of the common factors
+	// family holds each watch's probability at each position, in the first samples.
+	family map[*watch][][]float32
+}
+
+func (r *regime) newSamplePlan(varying []program.Slot, samples int) *samplePlan {
+	p := &samplePlan{cellPlan: r.newCellPlan(varying, samples), positions: []float64{0}, family: map[*watch][][]float32{}}
+	if r.hazard != nil {
+		p.layOutFixed(samples)
+	}
+	if p.members != nil {
+		cost := float64(samples*len(p.positions)*p.contexts) * (30*float64(len(p.members)) + 0.6*float64(p.diagrams.Steps()))
+		for p.points = 16; p.points < 1024 && 2*float64(p.points)*cost < 6e9; {
+			p.points *= 2
+		}
+	}
+	return p
+}
+
+// layOutFixed spaces the intensities by the narrowest randomness, which is all that
+// smooths one sample's curve.
+func (p *samplePlan) layOutFixed(samples int) {
+	const familyMemory = 256 << 20
+	width := 1.0
+	for _, event := range p.Events {
+		if event.Fragility != nil {
+			width = min(width, max(0.08, 2.5*p.values[event.Fragility.BetaR]))
+		}
+	}
+	edges := slices.Clone(p.edges)
+	for _, panel := range p.beyond {
+		edges = append(edges, panel.From, panel.To)
+	}
+	p.panels, p.positions = hazard.Panels(p.curves, edges, width), nil
+	for _, panel := range p.panels {
+		nodes := panel.Nodes()
+		p.positions = slices.Compact(append(p.positions, nodes[:]...))
+	}
+	for i := 0; i < len(p.curves) && !slices.ContainsFunc(curveSlots(p.hazard), p.arithmetic.Varies); i++ {
+		p.byCurve = append(p.byCurve, p.frequencies(p.curves[i]))
+	}
+	kept := min(samples, familyMemory/4/len(p.positions)/len(p.watches))
+	for _, w := range p.watches {
+		for i := 0; i < len(p.positions) && kept >= min(samples, 200) && p.regime != p.regimes[0]; i++ {
+			p.family[w] = append(p.family[w], make([]float32, kept))
+		}
+	}
+}
+
+func (p *samplePlan) frequencies(curve hazard.Curve) []float64 {
+	out := make([]float64, len(p.positions))
+	curve.Weight = 1
+	weigh(p.panels, []hazard.Curve{curve}, func(position, weight float64, _ bool) { out[sort.SearchFloat64s(p.positions, position)] += weight })
+	return out
+}
+
+// sampleRunner is the memory in which one goroutine runs a sample plan.
+type sampleRunner struct {
+	*evaluator
+	plan        *samplePlan
+	drawer      *drawer
+	totals, sum []batch.Row
+}
+
+func (p *samplePlan) newRunner(from *sampler, failed func(check, lane int, value float64)) *sampleRunner {
+	r := &sampleRunner{evaluator: p.newEvaluator(failed), plan: p, totals: make([]batch.Row, len(p.outputs)), sum: make([]batch.Row, len(p.outputs))}
+	r.drawer = from.newDrawer(&r.numbers)
+	return r
+}
+
+// frequencies returns each position's frequency under the curve that a lane draws.
+func (r *sampleRunner) frequencies(lane int) []float64 {
+	if r.hazard == nil {
+		return certain
+	}
+	curves := r.curves
+	if r.plan.byCurve == nil {
+		curves = curvesOf(r.hazard, func(slot program.Slot) float64 { return r.numbers.row(slot)[lane] })
+	}
+	chosen := 0
+	for u := r.numbers.row(r.hazard.Draw)[lane]; chosen < len(curves)-1 && u >= curves[chosen].Weight; chosen++ {
+		u -= curves[chosen].Weight
+	}
+	if r.plan.byCurve != nil {
+		return r.plan.byCurve[chosen]
+	}
+	// Points that are drawn apart can cross. The checks count that; here it is levelled.
+	rates := curves[chosen].Rates
+	for i := range rates {
+		rates[i] = max(min(rates[i], rates[max(i-1, 0)]), math.SmallestNonzeroFloat64)
+	}
+	return r.plan.frequencies(curves[chosen])
+}
+
+func (r *sampleRunner) run(first, lanes int) error {
+	if err := r.drawer.draw(first, lanes); err != nil {
+		return err
+	}
+	var weights [kernel.Lanes][]float64
+	for lane := range lanes {
+		weights[lane] = r.frequencies(lane)
+	}
+	clear(r.totals)
+	for i, position := range r.plan.positions {
+		clear(r.sum)
+		for context := range r.contexts {
+			if err := r.addCell(first, lanes, position, context); err != nil {
+				return err
+			}
+		}
+		for o := range r.sum {
+			for lane := range lanes {
+				r.totals[o][lane] += weights[lane][i] * r.sum[o][lane]
+			}
+		}
+		for w, family := range r.plan.family {
+			for lane := 0; lane < lanes && first+lane < len(family[i]); lane++ {
+				for _, term := range w.terms {
+					family[i][first+lane] += float32(r.sum[term.output][lane] / r.likelihood())
+				}
+			}
+		}
+	}
+	return r.ctx.Err()
+}
+
+func (r *sampleRunner) addCell(first, lanes int, position float64, context int) error {
+	for lane := range lanes {
+		r.place(lane, position, context)
+	}
+	if err := r.compute(lanes); err != nil {
+		return err
+	}
+	if r.members == nil {
+		r.independent(lanes)
+		for o := range r.sum {
+			floats.Add(r.sum[o][:lanes], r.out[o][:lanes])
+		}
+		return nil
+	}
+	own := make([]float64, len(r.sum))
+	for lane := range lanes {
+		clear(own)
+		r.enter(lane)
+		r.broadcast(lane)
+		r.average(lane, factors.Rule{Points: r.plan.points, Seed: (&node{position: position}).seed(context, first+lane)}, own)
+		for o, x := range own {
+			r.sum[o][lane] += x
+		}
+	}
+	return nil
+}
+
+// addConfidence puts the 5, 50 and 95% curves beside the mean one.
+func (p *samplePlan) addConfidence(e *Exposure, w *watch) {
+	family := p.family[w]
+	if family == nil {
+		return
+	}
+	var curves [3][]float64
+	for _, samples := range family {
+		slices.Sort(samples)
+		for i, share := range []float64{0.05, 0.5, 0.95} {
+			curves[i] = append(curves[i], percentile(samples, share))
+		}
+	}
+	for i := range e.Fragility {
+		point := &e.Fragility[i]
+		position := math.Log(point.Intensity * cmp.Or(unitOf(p.hazard).Scale, 1))
+		point.P05, point.P50, point.P95 = new(hazard.Between(p.positions, curves[0], position)), new(hazard.Between(p.positions, curves[1], position)), new(hazard.Between(p.positions, curves[2], position))
+	}
+	// With a composite beta, nobody has said how much of it is uncertainty.
+	composite := slices.ContainsFunc(p.Capacities, func(c program.Capacity) bool { return c.Composite && p.dependsOn(c) })
+	if x, _, found := hazard.Crossing(p.positions, curves[2], 0.05); found && !composite {
+		e.HCLPF955 = new(p.intensity(x))
+	}
+}
+
+func (p *samplePlan) dependsOn(c program.Capacity) bool {
+	return p.diagrams == nil || p.arithmetic.Uses(c.Deviate)
+}
+
+// certain is the weight of the one position of a regime with no hazard.
+var certain = []float64{1}
