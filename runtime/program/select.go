@@ -21,7 +21,17 @@ func SelectTargets(targets []Target, names []string, all bool) ([]int, error) {
 		}
 		return found
 	}
+	exactly := map[string]int{}
+	for i := 0; len(names) > 1 && i < len(targets); i++ {
+		exactly[targets[i].Name] = i
+	}
 	for _, name := range names {
+		if i, ok := exactly[name]; ok && !targets[i].Hidden {
+			if !taken[i] {
+				taken[i], selected = true, append(selected, i)
+			}
+			continue
+		}
 		if !take(func(t *Target) bool { return Matches(name, t.Name) }) &&
 			!take(func(t *Target) bool {
 				return t.Kind != EventTarget && t.Kind != VariableTarget && within(name, t.Name)

@@ -48,6 +48,7 @@ type Loader struct {
 func (l *Loader) Load(paths []string) (*Package, lang.Diagnostics) {
 	l.packages = map[string]*Package{}
 	var files []string
+	listed := map[string]bool{}
 	for _, path := range paths {
 		found, err := l.list(path)
 		if err != nil {
@@ -57,8 +58,8 @@ func (l *Loader) Load(paths []string) (*Package, lang.Diagnostics) {
 		l.homes = append(l.homes, findHome(filepath.Dir(found[0])))
 		l.loading = append(l.loading, realPath(path))
 		for _, file := range found {
-			if !slices.ContainsFunc(files, func(other string) bool { return realPath(other) == realPath(file) }) {
-				files = append(files, file)
+			if real := realPath(file); !listed[real] {
+				listed[real], files = true, append(files, file)
 			}
 		}
 	}

@@ -95,17 +95,12 @@ func (t *table) family(literal uint32, lo, hi ref) ref {
 // without returns the sets of f that contain no set of g. No set of g contains another.
 func (t *table) without(f, g ref) ref {
 	a := t.nodes[f]
-	for f > 1 && t.nodes[g].level < a.level {
-		g = t.nodes[g].lo
-	}
-	switch {
-	case f == 0, g == 1, f == g:
+	if f == 0 {
 		return 0
-	case f == 1 && g > 1:
-		for g > 1 {
-			g = t.nodes[g].lo
-		}
-		return 1 - g
+	}
+	switch g = t.descend(g, a.level); {
+	case g == 1, f == g:
+		return 0
 	case g == 0:
 		return f
 	}
@@ -122,10 +117,7 @@ func (t *table) without(f, g ref) ref {
 // minus returns the sets of f that are not in g.
 func (t *table) minus(f, g ref) ref {
 	a := t.nodes[f]
-	for t.nodes[g].level < a.level {
-		g = t.nodes[g].lo
-	}
-	switch {
+	switch g = t.descend(g, a.level); {
 	case f == 0, f == g:
 		return 0
 	case g == 0:

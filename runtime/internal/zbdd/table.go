@@ -50,12 +50,13 @@ type table struct {
 	buckets  []ref
 	cache    []memo
 	steps    int
+	skips    []skip
 }
 
 func newTable(ctx context.Context, memory int64) *table {
 	const size = 256
 	terminal := node{level: math.MaxUint32}
-	return &table{ctx, int(min(memory/bytesPerNode, 1<<31)), []node{terminal, terminal}, make([]ref, size), make([]memo, size), 0}
+	return &table{ctx, int(min(memory/bytesPerNode, 1<<31)), []node{terminal, terminal}, make([]ref, size), make([]memo, size), 0, nil}
 }
 
 // stop unwinds a recursion; see try.
@@ -103,6 +104,43 @@ func (t *table) unique(level uint32, lo, hi ref) ref {
 		t.grow()
 	}
 	return made
+}
+
+// skip leads some way down a node's chain of lo edges, as in Myers's random-access stack.
+type skip struct {
+	to    ref
+	depth uint32
+}
+
+// descend follows lo edges to the first node at or below a level. Under a wide "or"
+// the chain is as long as the model, so a long walk goes by skips.
+func (t *table) descend(g ref, level uint32) ref {
+	const short = 16
+	for range short {
+		if t.nodes[g].level >= level {
+			return g
+		}
+		g = t.nodes[g].lo
+	}
+	for i := len(t.skips); i <= int(g); i++ {
+		s := skip{to: ref(i)}
+		if lo := t.nodes[i].lo; i > 1 {
+			first := t.skips[lo]
+			second := t.skips[first.to]
+			if s = (skip{lo, first.depth + 1}); first.depth-second.depth == second.depth-t.skips[second.to].depth {
+				s.to = second.to
+			}
+		}
+		t.skips = append(t.skips, s)
+	}
+	for t.nodes[g].level < level {
+		if far := t.skips[g].to; t.nodes[far].level < level {
+			g = far
+		} else {
+			g = t.nodes[g].lo
+		}
+	}
+	return g
 }
 
 func (t *table) grow() {
