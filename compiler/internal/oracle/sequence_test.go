@@ -74,7 +74,7 @@ func newPlant(rng *rand.Rand) *plant {
 
 func (p *plant) addConstraint() {
 	if p.allowed = allOf(); p.rng.IntN(2) == 0 {
-		p.allowed = not(allOf(p.leaves[0], p.leaves[1]))
+		p.allowed = not(allOf(p.leaves[0], pick(p.rng, p.leaves[1:]...)))
 		p.text += "constraint C = " + p.allowed.text + "\n"
 	}
 }
@@ -132,7 +132,11 @@ func (p *plant) newRoute(depth int) route {
 func (p *plant) newEnd() route {
 	name, outcome := p.newName(), pick(p.rng, outcomes...)
 	if p.secondary == nil || p.rng.IntN(3) > 0 {
-		return route{"end " + outcome + " as " + name, func(v traveller) { v.arrive(v.path+"."+name, outcome, v.weight) }}
+		return route{"end " + outcome + " as " + name, func(v traveller) {
+			if p.allowed.holds(v.state) { // with the houses that the path has set
+				v.arrive(v.path+"."+name, outcome, v.weight)
+			}
+		}}
 	}
 	link := pick(p.rng, p.secondary...)
 	if !p.overlap && p.rng.IntN(2) == 0 {
@@ -196,14 +200,11 @@ func (p *plant) frequencies(s state) map[string]float64 {
 			sums["Damage/"+start] += frequency
 		}
 	}}
-	switch {
-	case !p.allowed.holds(s):
-	case p.phases == nil:
+	if p.phases == nil {
 		p.begin(v)
-	default:
-		for _, phase := range p.phases {
-			phase.take(v)
-		}
+	}
+	for _, phase := range p.phases {
+		phase.take(v)
 	}
 	return sums
 }
