@@ -89,9 +89,15 @@ func (w *writer) survey(decls []*lang.Decl) {
 			w.refuse("another declaration has the same full name")
 		}
 		w.decls[d.Name.Text] = d
+	}
+	for _, d := range decls {
+		w.current = d
 		w.countDraws(d.Value)
 		for _, f := range d.Fields {
 			w.countDraws(f.Value)
+			if (d.Kind == lang.CCFDecl || d.Kind == lang.SequenceDecl) && !slices.Contains([]string{"members", "model", "staggered", "initiator"}, f.Name.Text) {
+				w.refuse("the format has no place for its " + f.Name.Text)
+			}
 		}
 		eachBranch(d.Route, func(_ *lang.Fork, b *lang.Branch) {
 			w.countDraws(b.When)
@@ -102,7 +108,7 @@ func (w *writer) survey(decls []*lang.Decl) {
 		case lang.ParamDecl, lang.EventDecl, lang.HouseDecl, lang.GateDecl, lang.InitiatorDecl, lang.ConstraintDecl,
 			lang.OutcomeDecl, lang.SequenceDecl, lang.FunctionDecl:
 		case lang.CCFDecl:
-			for _, member := range namesIn(field(d, "members")) {
+			for _, member := range w.namesIn(field(d, "members")) {
 				w.grouped[member] = true
 			}
 		case lang.AlignmentDecl:
@@ -141,13 +147,17 @@ func field(d *lang.Decl, name string) lang.Expr {
 	return nil
 }
 
-func namesIn(e lang.Expr) (names []string) {
-	lang.Inspect(e, func(e lang.Expr) bool {
-		if name, ok := e.(*lang.Name); ok {
-			names = append(names, name.Text)
+// namesIn returns the declarations in a list, in lists inside it, or named alone.
+func (w *writer) namesIn(e lang.Expr) (names []string) {
+	if list, ok := e.(*lang.List); ok {
+		for _, item := range list.Items {
+			names = append(names, w.namesIn(item.Value)...)
 		}
-		return true
-	})
+	} else if name, ok := e.(*lang.Name); ok && w.decls[name.Text] != nil {
+		names = []string{name.Text}
+	} else if e != nil {
+		w.refuse("expected a list of names, not " + brief(e))
+	}
 	return names
 }
 

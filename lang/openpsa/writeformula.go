@@ -115,8 +115,8 @@ func (w *writer) isLogic(e lang.Expr) bool {
 
 // comparisonEvent stands in for a comparison of numbers, which no formula can hold.
 func (w *writer) comparisonEvent(e *lang.Operation) *element {
-	if _, ofTexts := e.Operands[0].(*lang.String); ofTexts {
-		return truthElement(w.number(e).Attr("value") == "true")
+	if truth, ok := compareTexts(e); ok {
+		return truthElement(truth)
 	}
 	text := lang.ExprString(e)
 	if w.switches[text] == "" || w.isRandom(e) {

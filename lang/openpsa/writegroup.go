@@ -10,9 +10,9 @@ import (
 )
 
 func (w *writer) ccfGroup(d *lang.Decl) *element {
-	names, members := namesIn(field(d, "members")), xmltree.New("members")
+	names, members := w.namesIn(field(d, "members")), xmltree.New("members")
 	model, ok := field(d, "model").(*lang.Call)
-	if !ok || len(names) < 2 || slices.ContainsFunc(names, func(name string) bool { return w.decls[name] == nil }) {
+	if !ok || len(names) < 2 {
 		w.refuse("it needs a model and two events")
 		return nil
 	}
@@ -154,7 +154,7 @@ func (w *writer) settings(sets []*lang.Setting) (out []*element) {
 func (w *writer) outcome(d *lang.Decl) {
 	id := w.ids[d.Name.Text]
 	var members []string
-	for _, name := range namesIn(d.Value) {
+	for _, name := range w.namesIn(d.Value) {
 		members = append(members, w.ids[name])
 	}
 	w.extras = append(w.extras, extra(outcomeAttribute+"-"+id, d.Name.Text), extra(labelAttribute+"-"+id, d.Label),

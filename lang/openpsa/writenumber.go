@@ -159,9 +159,8 @@ func arithmeticTag(e *lang.Operation) string {
 }
 
 func (w *writer) operation(e *lang.Operation) *element {
-	if left, ok := e.Operands[0].(*lang.String); ok {
-		same := lang.ExprString(left) == lang.ExprString(e.Operands[1])
-		return w.number(&lang.Bool{Value: same == (e.Op == lang.Equal)})
+	if truth, ok := compareTexts(e); ok {
+		return w.number(&lang.Bool{Value: truth})
 	}
 	args := w.numbers(e.Operands)
 	if tag := arithmeticTag(e); tag != "" {
@@ -179,6 +178,15 @@ func (w *writer) operation(e *lang.Operation) *element {
 		args = append(args[2:], apply("df", args[0], args[1]))
 	}
 	return args[0]
+}
+
+func compareTexts(e *lang.Operation) (truth, ok bool) {
+	left, okLeft := e.Operands[0].(*lang.String)
+	right, okRight := e.Operands[len(e.Operands)-1].(*lang.String)
+	if !okLeft || !okRight || e.Op != lang.Equal && e.Op != lang.NotEqual {
+		return false, false
+	}
+	return (left.Value == right.Value) == (e.Op == lang.Equal), true
 }
 
 // arithmetic applies an operation. It leaves out a factor of 1, such as the 1 h

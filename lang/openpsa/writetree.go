@@ -51,6 +51,9 @@ func (w *writer) frequency(e lang.Expr) string {
 	if name, ok := e.(*lang.Name); ok && w.decls[name.Text] != nil && w.decls[name.Text].Kind == lang.InitiatorDecl {
 		return w.ids[name.Text]
 	}
+	if w.isLogic(e) {
+		w.refuse("it is started by " + brief(e) + ", and an event tree starts only with a frequency")
+	}
 	id := w.names.Fresh(w.current.Name.Text + "-frequency")
 	if literal, ok := e.(*lang.Number); ok && len(literal.Unit) == 1 && literal.Unit[0].Name.Text == "yr" {
 		// Nothing computes with it, so it can keep the unit that people expect.
@@ -138,7 +141,7 @@ func (t *treeWriter) end(end *lang.End) string {
 		}
 		t.ends[name] = t.names.Fresh(wish) // sequences of all trees share one namespace
 		outcome := ""
-		for _, name := range namesIn(end.Outcome) {
+		for _, name := range t.namesIn(end.Outcome) {
 			outcome = name
 		}
 		t.sequences = append(t.sequences, named("define-sequence", t.ends[name], name, end.Label, extra(outcomeAttribute, outcome)))

@@ -130,23 +130,34 @@ func (c *conversion) translate(cmd *cobra.Command, model *compiler.Model) ([]con
 	if c.to == toPSA {
 		return formatted(c.psaFiles(model.Files(), path))
 	}
-	declarations, write := model.Flatten, openpsa.Write
-	switch c.to {
-	case toBIF:
-		write = bif.Write
-	case toXDSL:
-		write = xdsl.Write
+	decls, err := model.Flatten(cmd.Context())
+	if err == nil && c.to != toXML {
+		say(cmd, diagnostics(leftOutOfNetwork(decls)))
+		decls, err = model.Network()
 	}
-	decls, err := declarations(cmd.Context())
 	if err != nil {
 		return nil, err
 	}
+	write := map[modelFormat]func(string, []*lang.Decl) (string, lang.Diagnostics){toXML: openpsa.Write, toBIF: bif.Write, toXDSL: xdsl.Write}[c.to]
 	text, diags := write(name, decls)
 	if diags.Sort(); diags.HasErrors() {
 		return nil, slices.DeleteFunc(diags, func(d *lang.Diagnostic) bool { return d.Severity != lang.Error })
 	}
 	say(cmd, diagnostics(diags))
 	return []convertedFile{{path, text}}, nil
+}
+
+// leftOutOfNetwork warns of what a network has no place for.
+func leftOutOfNetwork(decls []*lang.Decl) (diags lang.Diagnostics) {
+	for _, d := range decls {
+		if d.Kind == lang.MetricDecl || d.Kind == lang.RequirementDecl || d.Kind == lang.ScenarioDecl {
+			diags.Warnf(d.Name.Span, "%s %s is left out: a Bayesian network holds only variables", d.Kind, d.Name.Text)
+		}
+	}
+	if i := slices.IndexFunc(decls, func(d *lang.Decl) bool { return d.Uncertain }); i >= 0 {
+		diags.Warnf(decls[i].Name.Span, "%s and every other uncertain value is written as its mean", decls[i].Name.Text)
+	}
+	return diags
 }
 
 // checkDestination protects the inputs, and keeps a folder to one model.
