@@ -25,6 +25,9 @@ func (s *session) propagateDoubt(results map[program.Slot]interval) []interval {
 		switch {
 		case isResult:
 			own.low = max(own.low, 0)
+		case in.Op == program.Approximate:
+			gap := math.Abs(s.values[in.Args[1]])
+			own = interval{out[in.Args[0]].low - gap, out[in.Args[0]].high + gap, true}
 		case pinned || !wide && in.Op <= program.Counter:
 			own = interval{low: x, high: x}
 		case in.Op > program.Counter && !wide || in.Op == program.Element:

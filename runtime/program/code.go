@@ -65,6 +65,7 @@ const (
 	GammaQuantile // of probability and shape
 	BetaQuantile  // of probability, alpha and beta
 	PeriodicTest  // see periodicTest for its arguments
+	Approximate   // the first argument, which may be off by the second
 	// The runtime fills these three. Key names the hazard, the variable or the target.
 	Intensity // 0 unless the hazard is acting
 	StateOf   // the position of a context variable's state
@@ -89,7 +90,7 @@ func (op Op) Arity() int {
 	switch op {
 	case Const, Draw, Intensity, StateOf, ResultOf, Counter, Data:
 		return 0
-	case Uncertain, GammaQuantile, Element, Add, Sub, Mul, Div, Pow, Mod, Min, Max, Less, LessEqual, Equal:
+	case Uncertain, Approximate, GammaQuantile, Element, Add, Sub, Mul, Div, Pow, Mod, Min, Max, Less, LessEqual, Equal:
 		return 2
 	case Select, BetaQuantile, Tabulate, Total:
 		return 3
@@ -135,7 +136,7 @@ func (op Op) Apply(x []float64) float64 {
 	switch op {
 	case Draw:
 		return 0.5
-	case Uncertain:
+	case Uncertain, Approximate:
 		return x[0]
 	case Select:
 		return choose(x[0], x[1], x[2])

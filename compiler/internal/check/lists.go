@@ -27,6 +27,7 @@ var listBuiltins = []builtin{
 	{"up_to", "x", func(k *call) value { return edge{k.number("x"), true} }},
 	{"lookup", "key pairs", (*call).lookup},
 	{"within", "x min max what?", (*call).within},
+	{"approximately", "x error", (*call).approximately},
 	{"field", "of name otherwise", (*call).field},
 	// These take a comprehension, and come here only when not given one.
 	{"integral", "…", needsGenerator("f(x) for x in range(a, b)")},
@@ -205,4 +206,10 @@ func (k *call) within() value {
 		k.Checks[i].Strict = true
 	}
 	return numbers[0]
+}
+
+// approximately lets a library say how far off its own approximation may be.
+func (k *call) approximately() value {
+	both := k.same(k.named["x"], k.named["error"])
+	return both[0].like(k.Values.Apply(program.Approximate, both[0].slot, both[1].slot))
 }

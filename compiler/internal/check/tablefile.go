@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"hash/crc32"
 	"math"
@@ -30,7 +31,16 @@ func fieldName(heading string) (name, unit string) {
 // csv reads a table. Each named argument asks for a column and gives its unit, or
 // "text". With none, the rows can only make an array of parts.
 func (k *call) csv() value {
-	s := k.openSheet(k.at, k.named["file"])
+	// A file that the standard library is asked to read lies beside whoever asked.
+	at, file := k.at, k.named["file"]
+	for at.scope.pkg != nil && at.scope.pkg.Standard && (at.scope.caller != nil || at.scope.part != nil) {
+		if at.scope.part != nil {
+			at.scope, file.expr = at.scope.part.scope, at.scope.part.ident
+		} else {
+			at.scope, file.expr = at.scope.caller, cmp.Or(at.scope.call, file.expr)
+		}
+	}
+	s := k.openSheet(at, file)
 	if s == nil {
 		return nil
 	}

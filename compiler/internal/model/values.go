@@ -97,7 +97,7 @@ func (v *Values) Apply(op program.Op, args ...program.Slot) program.Slot {
 	x := in.Point(v.points)
 	// Folding a near certainty would lose the formula for its complement.
 	nearOne := op == program.Expm1 && x < -0.999 || x > 0.999 && (op == program.Phi || op == program.Sub && is(0, 1) && v.points[args[1]] > 0)
-	if !math.IsNaN(x) && !math.IsInf(x, 0) && !nearOne {
+	if !math.IsNaN(x) && !math.IsInf(x, 0) && !nearOne && op != program.Approximate {
 		return v.Const(x)
 	}
 	return v.intern(in)
