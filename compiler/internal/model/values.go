@@ -148,6 +148,9 @@ func (v *Values) Complement(p program.Slot) program.Slot {
 	switch in := v.Code[p]; {
 	case in.Op == program.Neg && v.Code[in.Args[0]].Op == program.Expm1:
 		return v.Apply(program.Exp, v.Code[in.Args[0]].Args[0])
+	case in.Op == program.Copy && v.points[p] > 0.999 && !v.IsConst(in.Args[0]):
+		// A param keeps the formula that it was declared with, until it is overridden.
+		return v.Apply(program.Select, v.Sub(p, in.Args[0]), v.Sub(v.Const(1), p), v.Complement(in.Args[0]))
 	case in.Op == program.Phi:
 		return v.Apply(program.Phi, v.Apply(program.Neg, in.Args[0]))
 	case in.Op == program.Sub && in.Args[0] == v.Const(1):
