@@ -1,6 +1,7 @@
 package lang
 
 import (
+	"slices"
 	"sort"
 	"strings"
 )
@@ -160,7 +161,8 @@ func (s *scanner) doc(offset int32) string {
 		if before := strings.TrimRight(s.src.Text[:comment.Start], " \t"); before != "" && !strings.HasSuffix(before, "\n") {
 			break
 		}
-		lines, offset = append([]string{strings.TrimPrefix(text, " ")}, lines...), comment.Start
+		lines, offset = append(lines, strings.TrimPrefix(text, " ")), comment.Start
 	}
+	slices.Reverse(lines)
 	return strings.Join(lines, "\n")
 }

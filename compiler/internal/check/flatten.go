@@ -38,7 +38,9 @@ func (c *checker) withFlat(v value, build func() lang.Expr) value {
 		v.flat = build()
 		return v
 	case figure:
-		v.flat = build()
+		if v.flat = build(); v.level != nil {
+			v.level.flat = &lang.Member{Of: v.flat, Name: lang.Name{Text: "level"}}
+		}
 		return v
 	case list:
 		v.flat = build()
@@ -114,7 +116,11 @@ func (k *call) flatCall(b *builtin) lang.Expr {
 	}
 	for _, f := range b.formals() {
 		if arg, ok := k.named[f.name]; ok {
-			out.Args = append(out.Args, lang.Item{Key: &lang.Name{Text: f.name}, Value: flatOf(arg.value)})
+			flat := flatOf(arg.value)
+			if file, ok := flat.(*lang.String); ok && arg.expr != nil {
+				file.Span = arg.expr.Extent() // a path is relative to the source that names it
+			}
+			out.Args = append(out.Args, lang.Item{Key: &lang.Name{Text: f.name}, Value: flat})
 		}
 	}
 	return out
@@ -136,13 +142,12 @@ func (c *checker) flatten() {
 			Span: e.decl.Span, Kind: e.decl.Kind, Name: lang.Name{Span: e.ident.Span, Text: e.name},
 			Label: e.decl.Label, Doc: e.decl.Doc, Section: e.decl.Section, Value: e.defined, Uncertain: e.decl.Uncertain, Fields: e.fields,
 		}
+		if d.Kind == lang.ParamDecl && d.Value == nil {
+			return // it is no number, and is written out where it is used
+		}
 		switch v := e.value.(type) {
 		case *scope, *template, *function, list, text, record:
 			return
-		case word, cases:
-			if e.decl.Kind == lang.ParamDecl {
-				return
-			}
 		case *scenario:
 			d.Observed, d.Route.Sets = v.observed, v.sets
 		case *sequence:

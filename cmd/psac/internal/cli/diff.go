@@ -12,8 +12,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-const exitRiskRose = 3
-
 type diffFlags struct {
 	queryFlags
 	revision, as, failAbove string
@@ -22,7 +20,7 @@ type diffFlags struct {
 
 // notCompared lists the options of run whose output diff has no use for.
 func notCompared() []string {
-	return []string{"form", "cutoff", "max-order", "rare", "importance", "sweep", "steps", "log"}
+	return []string{"form", "cutoff", "max-order", "rare", "importance", "sweep", "steps", "log", "mpe", "retrofit"}
 }
 
 func newDiff() *cobra.Command {
@@ -74,7 +72,7 @@ func (f *diffFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	if err == nil && d.Limit != nil && !d.Limit.Passed {
 		say(cmd, describe(errors.New(d.Limit.String())))
-		return exitStatus(exitRiskRose)
+		return exitStatus(exitRequirement)
 	}
 	return err
 }
@@ -102,8 +100,8 @@ func (f *diffFlags) parse(cmd *cobra.Command, paths []string) (options diff.Opti
 	if options.CutSets = 10; changed("cutsets") {
 		options.CutSets = f.cutSets.Top
 	}
-	j.query.CutSets = nil
-	options.Compile, options.Query = j.options, j.query
+	j.query.CutSets, j.options.CutSets = nil, false // they are a step of their own, which may fail
+	options.Compile, options.Query = j.options, j.sourceQuery()
 	return options, j.sources, err
 }
 

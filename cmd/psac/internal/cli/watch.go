@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
+	goruntime "runtime"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/cmd/psac/internal/watch"
+	"github.com/psa-lang/psac/runtime"
 	"github.com/spf13/cobra"
 )
 
@@ -51,11 +52,11 @@ func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error) 
 	// Memory that is never touched costs nothing, but lets the heap grow by as much
 	// before a collection. Collecting between saves then keeps it out of the next one.
 	headroom := make([]byte, 64<<20)
-	defer runtime.KeepAlive(headroom)
+	defer goruntime.KeepAlive(headroom)
 	err := watch.Loop{
-		Sources: j.sources, Options: j.options, Query: j.query,
+		Sources: j.sources, Options: j.options, Query: j.sourceQuery(),
 		Evaluated: func(e *watch.Evaluation) error {
-			defer func() { go runtime.GC() }()
+			defer func() { go goruntime.GC() }()
 			return evaluated(e)
 		},
 		Busy: func() { say(cmd, "psac: still evaluating; any results above are out of date") },
@@ -64,6 +65,15 @@ func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error) 
 		return nil
 	}
 	return err
+}
+
+// sourceQuery is the query for a program compiled from the job's sources, in which
+// --set overrides a scenario too.
+func (j job) sourceQuery() runtime.Query {
+	if j.query.Scenarios != nil {
+		j.query.Set = j.sources.Set
+	}
+	return j.query
 }
 
 func showEvaluation(cmd *cobra.Command, e *watch.Evaluation, format render.Format) error {

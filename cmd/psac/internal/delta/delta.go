@@ -3,6 +3,7 @@ package delta
 
 import (
 	"math"
+	"slices"
 
 	"github.com/psa-lang/psac/runtime"
 )
@@ -17,6 +18,8 @@ const (
 	Fell      Status = "fell"
 	// Unknown is the status of bounds that overlap: the value may have moved either way.
 	Unknown Status = "unknown"
+	// Differs is the status of a text that is another.
+	Differs Status = "differs"
 	Added   Status = "added"
 	Removed Status = "removed"
 )
@@ -24,27 +27,29 @@ const (
 // Change is one figure of one result in two reports. Before or After is nil where
 // that report lacks it.
 type Change struct {
-	Name    string  `json:"name"`
-	Label   string  `json:"label,omitempty"`
-	Measure Measure `json:"measure"`
-	State   string  `json:"state,omitempty"`
-	Unit    string  `json:"unit,omitempty"`
-	Status  Status  `json:"status"`
-	Before  *Amount `json:"before,omitempty"`
-	After   *Amount `json:"after,omitempty"`
+	Name     string  `json:"name"`
+	Label    string  `json:"label,omitempty"`
+	Scenario string  `json:"scenario,omitempty"`
+	Measure  Measure `json:"measure"`
+	// State names a state, an item of a ranking or a point of a curve.
+	State  string  `json:"state,omitempty"`
+	Unit   string  `json:"unit,omitempty"`
+	Status Status  `json:"status"`
+	Before *Amount `json:"before,omitempty"`
+	After  *Amount `json:"after,omitempty"`
 	// Relative is the difference over the size of Before, if both are single values.
 	Relative *runtime.Ratio `json:"relative,omitempty"`
 }
 
 // Key identifies a figure within a report.
 type Key struct {
-	Name        string
-	Measure     Measure
-	State, Unit string
+	Name, Scenario string
+	Measure        Measure
+	State, Unit    string
 }
 
 // Key returns what the change is about.
-func (c Change) Key() Key { return Key{c.Name, c.Measure, c.State, c.Unit} }
+func (c Change) Key() Key { return Key{c.Name, c.Scenario, c.Measure, c.State, c.Unit} }
 
 // Compare pairs the figures of two lists of results by name, in the order of the
 // later list and with those that it lacks last.
@@ -73,6 +78,22 @@ func Compare(before, after []runtime.Result) []Change {
 	return changes
 }
 
+// CompareReports is [Compare] for whole reports, with the results under each scenario.
+func CompareReports(before, after *runtime.Report) []Change {
+	changes := Compare(before.Results, after.Results)
+	for _, scenario := range after.Scenarios {
+		var was []runtime.Result
+		if i := slices.IndexFunc(before.Scenarios, func(s runtime.Scenario) bool { return s.Name == scenario.Name }); i >= 0 {
+			was = before.Scenarios[i].Results
+		}
+		for _, c := range Compare(was, scenario.Results) {
+			c.Scenario = scenario.Name
+			changes = append(changes, c)
+		}
+	}
+	return changes
+}
+
 func (c *Change) classify() {
 	switch {
 	case c.Before == nil:
@@ -80,6 +101,11 @@ func (c *Change) classify() {
 		return
 	case c.After == nil:
 		c.Status = Removed
+		return
+	case c.Measure == Text:
+		if c.Status = Differs; c.Before.Text == c.After.Text {
+			c.Status = Unchanged
+		}
 		return
 	}
 	oldLow, oldHigh := c.Before.span()
@@ -105,12 +131,21 @@ func (c *Change) classify() {
 // of a model's declarations can change.
 func Same(a, b float64) bool { return math.Abs(a-b) <= 1e-12*max(math.Abs(a), math.Abs(b)) }
 
+// WithinError reports whether both sides are estimates that their errors cannot tell apart.
+func (c Change) WithinError() bool {
+	return c.Relative != nil && c.Before.Error != nil && c.After.Error != nil &&
+		math.Abs(*c.After.Value-*c.Before.Value) <= *c.Before.Error+*c.After.Error
+}
+
 // MayExceed reports whether the figure rose, or may have risen, by more than a share
-// of what it was. A new figure rose from zero. A requirement counts when it stops holding.
+// of what it was. A new figure rose from zero. A requirement counts when it stops
+// holding, and a text whenever it differs.
 func (c Change) MayExceed(share float64) bool {
 	switch {
 	case c.After == nil, c.Status == Unchanged:
 		return false
+	case c.Measure == Text:
+		return true
 	case c.Measure == Holds:
 		return *c.After.Value == 0
 	}

@@ -1,6 +1,12 @@
 package delta
 
-import "github.com/psa-lang/psac/runtime"
+import (
+	"fmt"
+	"strings"
+
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+)
 
 // Measure says what a figure is.
 type Measure string
@@ -12,15 +18,18 @@ const (
 	Value       Measure = "value"
 	// Holds is 1 for a requirement that holds, and 0 for one that does not.
 	Holds Measure = "holds"
+	Text  Measure = "text"
 	Mean  Measure = "mean"
 	HCLPF Measure = "hclpf"
 )
 
-// Amount is a value, or proven bounds on one.
+// Amount is a value, proven bounds on one, or a text.
 type Amount struct {
 	Value *float64 `json:"value,omitempty"`
+	Error *float64 `json:"error,omitempty"`
 	Lower *float64 `json:"lower,omitempty"`
 	Upper *float64 `json:"upper,omitempty"`
+	Text  string   `json:"text,omitempty"`
 }
 
 func (a Amount) span() (low, high float64) {
@@ -38,14 +47,52 @@ type figure struct {
 
 const perYear = "/ yr"
 
+// confidence turns a standard error into the 99% error that integrals state.
+const confidence = 2.576
+
 // figures lists the numbers of a result that are worth following, the chief one first.
 func figures(r runtime.Result) []figure {
-	var out []figure
-	switch {
-	case r.Frequency != nil, r.Lower != nil && r.Unit == perYear:
-		out = append(out, figure{measure: Frequency, unit: perYear, Amount: Amount{r.Frequency, r.Lower, r.Upper}})
-	case r.Probability != nil, r.Lower != nil:
-		out = append(out, figure{measure: Probability, Amount: Amount{r.Probability, r.Lower, r.Upper}})
+	out := chiefFigure(r)
+	add := func(measure Measure, state, unit string, value float64, doubt *float64) {
+		out = append(out, figure{measure, state, unit, Amount{Value: &value, Error: doubt}})
+	}
+	if u := r.Uncertainty; u != nil && len(out) > 0 {
+		add(Mean, "", out[0].unit, u.Mean, new(confidence*u.StandardError))
+	}
+	if r.HCLPF != nil {
+		add(HCLPF, "", r.IntensityUnit, *r.HCLPF, r.HCLPFError)
+	}
+	for _, state := range r.States {
+		add(Probability, state.Name, "", state.Probability, r.Error)
+	}
+	for _, item := range r.Ranking {
+		add(Value, item.Name, r.Unit, item.Value, r.Error)
+	}
+	if r.Curve != nil {
+		for _, point := range r.Curve.Points {
+			add(Value, strings.TrimSpace(fmt.Sprintf("%.10g %s", point.X, r.Curve.XUnit)), r.Unit, point.Y, r.Error)
+		}
 	}
 	return out
+}
+
+func chiefFigure(r runtime.Result) []figure {
+	f := figure{Amount: Amount{Lower: r.Lower, Upper: r.Upper, Error: r.Error}}
+	switch {
+	case r.Holds != nil:
+		if f.measure, f.Amount = Holds, (Amount{Value: new(0.0)}); *r.Holds {
+			*f.Value = 1
+		}
+	case r.Text != "":
+		f.measure, f.Amount = Text, Amount{Text: r.Text}
+	case r.Value != nil, r.Lower != nil && r.Kind == program.MetricTarget:
+		f.measure, f.unit, f.Value = Value, r.Unit, r.Value
+	case r.Frequency != nil, r.Lower != nil && r.Unit == perYear:
+		f.measure, f.unit, f.Value = Frequency, perYear, r.Frequency
+	case r.Probability != nil, r.Lower != nil:
+		f.measure, f.Value = Probability, r.Probability
+	default:
+		return nil
+	}
+	return []figure{f}
 }

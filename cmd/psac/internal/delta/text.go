@@ -11,15 +11,21 @@ import (
 
 // Title names the figure for a person.
 func (c Change) Title() string {
+	title := c.Name
 	switch {
+	case c.State != "" && c.Measure == Probability:
+		title += " = " + c.State
 	case c.State != "":
-		return c.Name + " = " + c.State
+		title += " (" + c.State + ")"
 	case c.Measure == Mean:
-		return c.Name + " (mean)"
+		title += " (mean)"
 	case c.Measure == HCLPF:
-		return c.Name + " (HCLPF)"
+		title += " (HCLPF)"
 	}
-	return c.Name
+	if c.Scenario != "" {
+		title += " under " + c.Scenario
+	}
+	return title
 }
 
 // Show writes one side of the change, without its unit.
@@ -27,13 +33,15 @@ func (c Change) Show(a *Amount) string {
 	switch {
 	case a == nil:
 		return ""
+	case c.Measure == Text:
+		return a.Text
 	case a.Value == nil:
 		return outwards(*a.Lower, -1) + " to " + outwards(*a.Upper, 1)
 	case c.Measure == Holds && *a.Value == 0:
 		return "fails"
 	case c.Measure == Holds:
 		return "holds"
-	case c.Measure == Value || c.Measure == HCLPF:
+	case c.Measure == Value, c.Measure == HCLPF, c.Measure == Mean && math.Abs(*a.Value) > 1:
 		return render.Plain(*a.Value)
 	}
 	return render.Scientific(*a.Value)
@@ -60,6 +68,8 @@ func (c Change) Movement() string {
 		return "now " + c.Show(c.After)
 	case math.IsInf(float64(*c.Relative), 0):
 		return "from zero"
+	case c.Measure != Mean && c.WithinError(): // two means share their draws, so their errors mostly cancel
+		return Percent(float64(*c.Relative)) + " (within error)"
 	}
 	return Percent(float64(*c.Relative))
 }

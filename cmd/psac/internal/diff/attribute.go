@@ -26,11 +26,12 @@ const OneAtATime = "one-at-a-time"
 
 // Attribution divides the change in one figure among the edits.
 type Attribution struct {
-	Result  string        `json:"result"`
-	Measure delta.Measure `json:"measure"`
-	State   string        `json:"state,omitempty"`
-	Unit    string        `json:"unit,omitempty"`
-	Method  string        `json:"method"`
+	Result   string        `json:"result"`
+	Scenario string        `json:"scenario,omitempty"`
+	Measure  delta.Measure `json:"measure"`
+	State    string        `json:"state,omitempty"`
+	Unit     string        `json:"unit,omitempty"`
+	Method   string        `json:"method"`
 	// Total is the sum of the effects and of Interaction, which is what the edits do
 	// together beyond what they do alone.
 	Total       float64  `json:"total"`
@@ -58,6 +59,7 @@ func (c *comparison) attribute() {
 		return
 	}
 	limited := *c
+	limited.Query.Sampling = nil
 	var cancel func()
 	limited.ctx, cancel = context.WithTimeout(c.ctx, cmp.Or(c.Compile.TimeLimit, compiler.DefaultTimeLimit))
 	defer cancel()
@@ -72,7 +74,7 @@ func (c *comparison) attribute() {
 	case limited.ctx.Err() != nil:
 		c.note("The change is not divided among the edits: that did not fit in the time limit.")
 	case !faithful:
-		c.note("The change is not divided among the edits: making them one by one does not lead from the old results to the new.")
+		c.note("The change is not divided among the edits: written out in full, the two versions do not give their own results.")
 	default:
 		c.report(changes, trials)
 	}
@@ -82,10 +84,11 @@ func (c *comparison) attribute() {
 // largest change first.
 func (c *comparison) toExplain() []delta.Change {
 	changes := slices.DeleteFunc(slices.Clone(c.Results), func(r delta.Change) bool {
-		return r.Relative == nil || r.Status == delta.Unchanged || r.Measure == delta.Holds
+		sampled := r.Measure == delta.Mean || r.Measure == delta.Probability && c.after.found[r.Name].Kind == program.MetricTarget
+		return r.Relative == nil || r.Status == delta.Unchanged || r.Measure == delta.Holds || sampled
 	})
 	rank := func(r delta.Change) int {
-		if c.after.found[r.Name].Kind == program.SequenceTarget || r.State != "" {
+		if c.after.found[r.Name].Kind == program.SequenceTarget || r.State != "" || r.Measure == delta.HCLPF {
 			return 1
 		}
 		return 0
@@ -103,7 +106,11 @@ func (c *comparison) toExplain() []delta.Change {
 func (h *hybrids) reproduces(edits []*Edit, amount func(delta.Change) *delta.Amount) bool {
 	values, err := h.figures(edits)
 	return err == nil && slices.EqualFunc(values, h.changes, func(value float64, c delta.Change) bool {
-		return math.Abs(value-*amount(c).Value) <= 1e-9*math.Abs(value)+1e-4*math.Abs(*c.After.Value-*c.Before.Value)
+		slack := 1e-9*math.Abs(value) + 1e-4*math.Abs(*c.After.Value-*c.Before.Value)
+		if doubt := amount(c).Error; doubt != nil {
+			slack += *doubt
+		}
+		return math.Abs(value-*amount(c).Value) <= slack
 	})
 }
 
@@ -197,7 +204,7 @@ func (c *comparison) report(changes []delta.Change, trials []trial) {
 	}
 	for i, change := range changes {
 		was, now := *change.Before.Value, *change.After.Value
-		a := Attribution{Result: change.Name, Measure: change.Measure, State: change.State, Unit: change.Unit, Method: OneAtATime, Total: now - was, Effects: []Effect{}}
+		a := Attribution{Result: change.Name, Scenario: change.Scenario, Measure: change.Measure, State: change.State, Unit: change.Unit, Method: OneAtATime, Total: now - was, Effects: []Effect{}}
 		explained := was
 		for j, t := range trials {
 			if effect := t.values[i] - was; !delta.Same(t.values[i], was) {

@@ -15,6 +15,7 @@ import (
 type canon struct {
 	name   func(string) string // stands in for each name used, if set
 	labels []string
+	bound  []string // the variables of the loops around
 	// conditions, if not nil, collects the logic of gates and branches, which is then
 	// left out of the text.
 	conditions []lang.Expr
@@ -149,6 +150,9 @@ func (c *canon) expr(e lang.Expr) string {
 	case nil:
 		return ""
 	case *lang.Name:
+		if i := slices.Index(c.bound, e.Text); i >= 0 {
+			return "#" + strconv.Itoa(i)
+		}
 		if c.name != nil {
 			return "`" + c.name(e.Text) + "`"
 		}
@@ -157,6 +161,11 @@ func (c *canon) expr(e lang.Expr) string {
 		return quantity(e)
 	case *lang.Paren:
 		return c.expr(e.Inner)
+	case *lang.For:
+		over := c.expr(e.In)
+		c.bound = append(c.bound, e.Name.Text)
+		defer func() { c.bound = c.bound[:len(c.bound)-1] }()
+		return group("for", []string{over, c.expr(e.Where), c.expr(e.Body)})
 	case *lang.Member:
 		return group("member", []string{c.expr(e.Of), strconv.Quote(e.Name.Text)})
 	case *lang.Index:
@@ -189,6 +198,9 @@ func (c *canon) exprs(list []lang.Expr) []string {
 }
 
 func (c *canon) call(e *lang.Call) string {
+	if file, _, checksum := tableFile(e); file != nil {
+		e = withFile(e, file, checksum)
+	}
 	parts := make([]string, len(e.Args))
 	for i, arg := range e.Args {
 		parts[i] = lang.ExprString(arg.Key) + ":" + c.expr(arg.Value)
@@ -197,7 +209,7 @@ func (c *canon) call(e *lang.Call) string {
 	switch callee {
 	case "atleast":
 		slices.Sort(parts[1:])
-	case "sum", "product", "mean", "min", "max":
+	case "sum", "product", "mean", "min", "max", "record", "csv":
 		slices.Sort(parts)
 	}
 	return group(callee, parts)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
 )
 
 // examined is how many of a result's most probable cut sets are compared, at least.
@@ -44,6 +45,10 @@ type family struct {
 	oracle   func() *oracle
 }
 
+func hasCutSets(r runtime.Result) bool {
+	return r.Kind == program.GateTarget || r.Kind == program.SequenceTarget || r.Kind == program.OutcomeTarget
+}
+
 func setKey(set runtime.CutSet) string {
 	return set.Initiator + "\x00" + set.Phase + "\x00" + strings.Join(set.Events, "\x00")
 }
@@ -60,8 +65,8 @@ func (c *comparison) compareCutSets() {
 		news, err = c.families(ctx, c.after)
 	}
 	var changes []CutSetChange
-	for i := 0; i < len(c.after.results) && err == nil; i++ {
-		name := c.after.results[i].Name
+	for i := 0; i < len(c.after.report.Results) && err == nil; i++ {
+		name := c.after.report.Results[i].Name
 		_, existed := c.before.found[name]
 		if to, from := news[name], olds[name]; to != nil && (from != nil || !existed) {
 			change := c.cutSetChange(ctx, name, from, to)
@@ -85,18 +90,34 @@ func (c *comparison) compareCutSets() {
 func (c *comparison) families(ctx context.Context, s *side) (map[string]*family, error) {
 	families := map[string]*family{}
 	for _, r := range s.runs {
+		if !slices.ContainsFunc(s.report.Results, hasCutSets) {
+			break
+		}
+		var err error
+		if r.program.Network != nil { // which has no diagrams to take them from
+			options := c.Compile
+			options.Targets, options.All, options.CutSets = r.query.Targets, r.query.All, true
+			if r.program, err = s.model.Compile(ctx, options); err != nil {
+				return nil, err
+			}
+		}
 		ask := func(wanted runtime.CutSetQuery) (*runtime.Report, error) {
-			return runtime.Run(ctx, r.program, runtime.Query{Targets: r.query.Targets, All: r.query.All, Memory: r.query.Memory, CutSets: &wanted})
+			r.query.CutSets, r.query.Sampling = &wanted, nil
+			return runtime.Run(ctx, r.program, r.query)
 		}
 		report, err := ask(runtime.CutSetQuery{Top: max(examined, c.Options.CutSets)})
 		if err != nil {
 			return nil, err
 		}
-		shared, complete := sync.OnceValue(func() *oracle { return newOracle(s, r.program) }), true
+		shared, complete := sync.OnceValue(func() *oracle { return newOracle(s, r) }), true
 		for _, result := range report.Results {
-			if result.Method == runtime.Bounded {
+			switch sets := result.CutSets; {
+			case !hasCutSets(result):
+			case result.Method == runtime.Bounded:
 				c.note("The cut sets of a result that has only bounds are not compared.")
-			} else if sets := result.CutSets; sets != nil {
+			case sets == nil:
+				c.note("Cut sets through a variable that depends on events are not compared.")
+			default:
 				f := &family{count: sets.Count, complete: sets.Count.Cmp(big.NewInt(int64(len(sets.Top)))) == 0, listed: map[string]bool{}, oracle: shared}
 				f.add(s, sets.Top)
 				families[s.newName(result.Name)], complete = f, complete && f.complete
@@ -137,7 +158,7 @@ func (f *family) apart(ctx context.Context, result string, other *family) (sets 
 		case other == nil:
 		case other.listed[setKey(set)], ctx.Err() != nil:
 			continue
-		case !other.complete && len(set.Events) > 1 && other.oracle().isMinimal(result, set):
+		case !other.complete && len(set.Events) > 1 && other.oracle().mayBeMinimal(result, set):
 			continue
 		}
 		sets = append(sets, set)

@@ -9,6 +9,7 @@ package diff
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/delta"
@@ -70,8 +71,14 @@ func Compare(ctx context.Context, before, after Version, options Options) (*Diff
 	if err := c.compareResults(); err != nil {
 		return nil, err
 	}
+	if options.FailAbove != nil && len(c.Results) == 0 {
+		return nil, errors.New("the model has no results for --fail-above to judge; name some with --target")
+	}
 	c.listEdits()
-	c.settleBounds()
+	c.settle()
+	if options.Query.Sampling != nil && c.before.renames != nil {
+		c.note("Samples are drawn by name, so a renamed uncertain value moves the means within their sampling error.")
+	}
 	moved := slices.ContainsFunc(c.Results, func(r delta.Change) bool { return r.Status != delta.Unchanged })
 	if c.Changed = moved || len(c.Edits) > 0; moved || slices.ContainsFunc(c.Edits, (*Edit).matters) {
 		c.compareCutSets()

@@ -41,6 +41,7 @@ func summary(d *Diff) string {
 const (
 	abc    = "event A = 0.1; event B = 0.2; event C = 0.3; "
 	trains = "component T(p) { event a = p; event b = 0.1; gate f = a or b }; "
+	quake  = "hazard %s { curve = [0.1 g: 1e-3 / yr, 1 g: 1e-6 / yr] }; fragility F { hazard = %[1]s, median = 0.5 g, beta = 0.4 }; event %s = F; gate G = %[2]s"
 	tree   = "outcome O; sequence S { initiator = 1 / yr; if %s { end O as Bad } else { end as Good } }"
 )
 
@@ -54,6 +55,12 @@ func TestEdits(t *testing.T) {
 		"a label":          {"event A = 0.1; gate G = A", `event A "Pump" = 0.1; gate G = A`, "relabelled A"},
 		"a kind":           {"event A = 0; gate G = A", "house A = false; gate G = A", "changed A"},
 		"a vote":           {abc + "gate G = atleast(2, A, B, C)", abc + "gate G = atleast(3, A, B, C)", "changed G"},
+
+		"a loop's variable":       {"metric M = integral(x * x for x in range(0, 1))", "metric M = integral(y * y for y in range(0, 1))", ""},
+		"a function":              {"function f(x) = 2 * x; metric M = f(1); metric N = 1", "function f(x) = 3 * x; metric M = f(1); metric N = 1", "changed M"},
+		"a scenario":              {abc + "gate G = A; scenario N { observe B = true }", abc + "gate G = A; scenario N { observe B = false }", "changed N"},
+		"a rename under a hazard": {fmt.Sprintf(quake, "H", "A"), fmt.Sprintf(quake, "Z", "Y"), "renamed H Z; renamed A Y"},
+		"a rename inside a loop":  {"param a = 2; metric M = integral(a * x for x in range(0, 1))", "param b = 2; metric M = integral(b * x for x in range(0, 1))", "renamed a b"},
 
 		"a rename":                   {abc + "gate G = A or B and C", "event X = 0.1; event B = 0.2; event C = 0.3; gate H = X or B and C", "renamed A X; renamed G H"},
 		"twins":                      {"event A = 0.1; event B = 0.1; gate G = A and not B", "event Y = 0.1; event X = 0.1; gate G = X and not Y", "renamed B Y; renamed A X"},
@@ -147,6 +154,13 @@ func TestCutSets(t *testing.T) {
 }
 
 // Each model has 3,600 sets or more, so the lists are cut off.
+func TestCutSetsOfARenamedConditionalEvent(t *testing.T) {
+	const model = "event %s = 0.1; event %s = if %[1]s then 0.5 else 0.01; event X = %[3]v; gate G = %[2]s and X"
+	if d := compare(t, fmt.Sprintf(model, "A", "B", 0.1), fmt.Sprintf(model, "P", "Q", 0.2)); d.CutSets != nil {
+		t.Error(d.Layout().Text())
+	}
+}
+
 func TestSetsThatOnlyChangeRankAreNotGainedOrLost(t *testing.T) {
 	const model = "event a[30] = %v; event b[30] = %v; event c[60] = 0.01; event X = 1e-30; event Y = 0.5; gate G = any(a, b) and any(c) %s"
 	d := compare(t, fmt.Sprintf(model, 0.1, 0.001, ""), fmt.Sprintf(model, 0.001, 0.1, ""))
@@ -198,6 +212,14 @@ func TestAttribution(t *testing.T) {
 		"only together": {
 			"param p = 0.1; event A = p; event B = 0.5; gate G = A and B", "param p = 0.2 / h; event A = p * 1 h; event B = 0.75; gate G = A and B",
 			map[string]float64{"p A": 0.05, "B": 0.025, "interaction": 0.025},
+		},
+		"a metric of a path": {
+			abc + fmt.Sprintf(tree, "A") + "; metric M = 20 * probability(S.Bad)", abc + fmt.Sprintf(tree, "B") + "; metric M = 40 * probability(S.Bad)",
+			map[string]float64{"S": 2, "M": 2, "interaction": 2},
+		},
+		"a conditional event": {
+			"event A = 0.1; event B = if A then 0.5 else 0; gate G = B", "event A = 0.2; event B = if A then 1 else 0; gate G = B",
+			map[string]float64{"A": 0.05, "B": 0.05, "interaction": 0.05},
 		},
 		"under a rename": {abc + "gate G = A and B", "event X = 0.1; event B = 0.4; event C = 0.3; gate G = X and B", map[string]float64{"B": 0.02, "interaction": 0}},
 	} {
@@ -258,6 +280,9 @@ func TestLimit(t *testing.T) {
 		"renamed":                 {"event A = 0.1; gate G = A", "event A = 0.1; gate H = A", "H", true},
 		"the target is deleted":   {abc + "gate G = A; gate H = B", abc + "gate H = B", "G", false},
 		"another is deleted":      {abc + "gate G = A; gate H = B", abc + "gate H = B", "", true},
+		"a requirement breaks":    {"event A = 0.1; requirement R = probability(A) < 0.101", "event A = 0.102; requirement R = probability(A) < 0.101", "R", false},
+		"a requirement mends":     {"event A = 0.102; requirement R = probability(A) < 0.101", "event A = 0.1; requirement R = probability(A) < 0.101", "R", true},
+		"a capacity rises":        {fmt.Sprintf(quake, "H", "A"), strings.Replace(fmt.Sprintf(quake, "H", "A"), "0.5 g", "0.7 g", 1), "", true},
 		"bounds that may rise":    {knot + "0.2", knot + "0.199", "", false},
 		"bounds out of the reach": {knot + "0.2; event A = 0.2; gate G = A", knot + "0.2; event A = 0.1; gate G = A", "", true},
 	} {
@@ -283,13 +308,16 @@ func TestLongDefinitionsShowWhatDiffers(t *testing.T) {
 	}
 }
 
-func TestAModelThatExplodesAsTextIsRefused(t *testing.T) {
-	text := "component T0(x) { gate g = x }\nevent A = 0.1\npart p = T40(A)\n"
+func TestAModelThatExplodesAsTextIsStillCompared(t *testing.T) {
+	text := "component T0(x) { gate g = x and B }; event A = 0.1; event B = 0.5; part p = T40(A); "
 	for i := 1; i <= 40; i++ {
-		text += fmt.Sprintf("component T%d(x) { part p = T%d(x xor not x) }\n", i, i-1)
+		text += fmt.Sprintf("component T%d(x) { part p = T%d(x or x and B) }; ", i, i-1)
 	}
-	v := Version{Name: "m", Sources: inMemory(compiler.Sources{}, text)}
-	if _, err := Compare(t.Context(), v, v, Options{}); err == nil || !strings.Contains(err.Error(), "too large") {
-		t.Errorf("got %v", err)
+	if got := summary(compare(t, text, strings.ReplaceAll(text, "A", "Z"))); got != "renamed A Z" {
+		t.Errorf("a rename gave %s", got)
+	}
+	d := compare(t, text, strings.Replace(text, "x or x", "not x or x", 1))
+	if len(d.Edits) != 1 || d.Edits[0].Action != Changed || d.Results[0].Status != delta.Rose || !strings.Contains(fmt.Sprint(d.Notes), "not divided") {
+		t.Error(d.Layout().Text())
 	}
 }

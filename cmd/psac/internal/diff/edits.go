@@ -161,6 +161,12 @@ func definition(d *decl, withKind bool) (text string) {
 		return ""
 	case d.Value != nil:
 		text = readable(d.Value)
+	case d.Fields != nil && d.Route.Next == nil:
+		var fields []string
+		for _, field := range d.Fields {
+			fields = append(fields, field.Name.Text+" = "+readable(field.Value))
+		}
+		text = strings.Join(fields, ", ")
 	default:
 		bare := *d.Decl
 		bare.Doc = ""

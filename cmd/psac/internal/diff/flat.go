@@ -18,45 +18,54 @@ type decl struct {
 	name            string
 	meaning, labels string // canonical
 	uses            []string
+	tables          []*lang.Call
 }
 
-// The most nodes in one declaration and in all. They stop arguments that double at
-// each level of parts, which the compiler shares but text cannot.
-const maxNodes, maxTotalNodes = 2_000_000, 20_000_000
+// maxUses limits a whole model, once its parts are written out.
+const maxUses = 20_000_000
 
 func newFlat(decls []*lang.Decl) (*flat, error) {
-	f, total := &flat{byName: make(map[string]*decl, len(decls))}, 0
+	f, uses := &flat{byName: make(map[string]*decl, len(decls))}, 0
 	for _, source := range decls {
-		d, budget := &decl{Decl: source, name: source.Name.Text}, maxNodes
-		mapExprs(source, func(e lang.Expr) lang.Expr {
-			d.noteUses(e, &budget)
-			return e
-		})
-		if total += maxNodes - budget; budget < 0 || total > maxTotalNodes {
+		d := &decl{name: source.Name.Text}
+		d.define(source, foldIfVast)
+		if uses += len(d.uses); uses > maxUses {
 			return nil, errors.New("the model is too large to compare once its parts are written out")
 		}
 		if f.byName[d.name] != nil {
 			return nil, fmt.Errorf("two declarations have the full name %s", d.name)
 		}
-		d.meaning, d.labels = canonical(source, nil)
 		f.decls, f.byName[d.name] = append(f.decls, d), d
 	}
 	return f, nil
 }
 
-func (d *decl) noteUses(e lang.Expr, budget *int) {
+// define makes the declaration a copy of one, with its expressions replaced.
+func (d *decl) define(source *lang.Decl, replace mapper) {
+	d.uses, d.tables = nil, nil
+	d.Decl = mapExprs(source, func(e lang.Expr) lang.Expr {
+		e = replace(e)
+		d.noteUses(e)
+		return e
+	})
+	d.meaning, d.labels = canonical(d.Decl, nil)
+}
+
+func (d *decl) noteUses(e lang.Expr) {
 	lang.Inspect(e, func(e lang.Expr) bool {
-		*budget--
 		switch e := e.(type) {
 		case *lang.Name:
 			d.uses = append(d.uses, e.Text)
 		case *lang.Call:
+			if file, _, _ := tableFile(e); file != nil {
+				d.tables = append(d.tables, e)
+			}
 			for _, arg := range e.Args {
-				d.noteUses(arg.Value, budget)
+				d.noteUses(arg.Value)
 			}
 			return false
 		}
-		return *budget >= 0
+		return true
 	})
 }
 
@@ -148,6 +157,8 @@ func (m mapper) inner(e lang.Expr) lang.Expr {
 		return out
 	case *lang.If:
 		return &lang.If{Cond: m.expr(e.Cond), Then: m.expr(e.Then), Else: m.expr(e.Else)}
+	case *lang.For:
+		return &lang.For{Body: m.expr(e.Body), Name: e.Name, In: m.expr(e.In), Where: m.expr(e.Where)}
 	case *lang.Member:
 		return &lang.Member{Of: m.expr(e.Of), Name: e.Name}
 	case *lang.Index:

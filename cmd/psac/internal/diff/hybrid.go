@@ -2,10 +2,11 @@ package diff
 
 import (
 	"errors"
+	"maps"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/delta"
 	"github.com/psa-lang/psac/compiler"
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime"
 )
 
 // hybrids evaluates the old model with only some of the edits made.
@@ -29,10 +30,10 @@ func (c *comparison) causes() (causes []*Edit) {
 
 func (c *comparison) newHybrids(changes []delta.Change) *hybrids {
 	h := &hybrids{comparison: c, changes: changes}
-	var shared []*lang.Decl
+	var shared []*decl
 	for _, from := range c.before.decls {
 		if to := c.after.byName[from.name]; to != nil && to.meaning == from.meaning {
-			shared = append(shared, from.Decl)
+			shared = append(shared, from)
 		} else if to != nil || from.acts() {
 			h.edited = append(h.edited, from.name)
 		}
@@ -42,12 +43,12 @@ func (c *comparison) newHybrids(changes []delta.Change) *hybrids {
 			h.edited = append(h.edited, to.name)
 		}
 	}
-	h.common = lang.Print(shared)
+	h.common = printWithTables(shared)
 	return h
 }
 
 // rest returns the declarations beyond the common ones, with some edits made.
-func (h *hybrids) rest(edits []*Edit) (decls []*lang.Decl) {
+func (h *hybrids) rest(edits []*Edit) (decls []*decl) {
 	made, included := map[string]bool{}, map[string]bool{}
 	for _, edit := range edits {
 		for _, name := range edit.Names {
@@ -59,7 +60,7 @@ func (h *hybrids) rest(edits []*Edit) (decls []*lang.Decl) {
 		if d == nil || included[d.name] {
 			return
 		}
-		included[d.name], decls = true, append(decls, d.Decl)
+		included[d.name], decls = true, append(decls, d)
 		for _, name := range d.uses {
 			if from, to := h.before.byName[name], h.after.byName[name]; from == nil {
 				include(to)
@@ -80,7 +81,9 @@ func (h *hybrids) rest(edits []*Edit) (decls []*lang.Decl) {
 
 // figures returns the value of each of the changes.
 func (h *hybrids) figures(edits []*Edit) ([]float64, error) {
-	sources := inMemory(compiler.Sources{Set: h.after.Sources.Set, Cache: h.cache}, h.common, lang.Print(h.rest(edits)))
+	sources := inMemory(compiler.Sources{Set: h.after.Sources.Set, Cache: h.cache}, h.common, printWithTables(h.rest(edits)))
+	maps.Copy(sources.Overlay, h.before.tables)
+	maps.Copy(sources.Overlay, h.after.tables)
 	model, err := compiler.Load(h.ctx, sources)
 	if err != nil {
 		return nil, err
@@ -94,7 +97,7 @@ func (h *hybrids) figures(edits []*Edit) ([]float64, error) {
 		return nil, err
 	}
 	found := map[delta.Key]*float64{}
-	for _, figure := range delta.Compare(nil, report.Results) {
+	for _, figure := range delta.CompareReports(new(runtime.Report), report) {
 		found[figure.Key()] = figure.After.Value
 	}
 	values := make([]float64, len(h.changes))

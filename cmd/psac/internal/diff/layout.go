@@ -153,8 +153,12 @@ func (d *Diff) attribution() render.Section {
 		if len(a.Effects) > maxEffects {
 			add(fmt.Sprintf("(%d smaller)", len(a.Effects)-maxEffects), rest)
 		}
-		add("(interaction)", a.Interaction)
-		title := delta.Change{Name: a.Result, Measure: a.Measure, State: a.State}.Title()
+		if a.Interaction != 0 {
+			add("(interaction)", a.Interaction)
+		} else {
+			table.Add("(interaction)", "0", "")
+		}
+		title := delta.Change{Name: a.Result, Scenario: a.Scenario, Measure: a.Measure, State: a.State}.Title()
 		section.AddTable(strings.TrimSpace(fmt.Sprintf("%s: %+.4e %s", title, a.Total, a.Unit)), table)
 	}
 	if more := len(d.Attribution) - maxDetailed; more > 0 {

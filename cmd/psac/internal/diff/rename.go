@@ -172,19 +172,12 @@ func (s *side) rename(renames map[string]string) {
 	}
 	for _, d := range s.decls {
 		if slices.ContainsFunc(d.uses, func(name string) bool { return renames[name] != "" }) {
-			d.Decl, d.uses = mapExprs(d.Decl, swap), nil
-			d.meaning, d.labels = canonical(d.Decl, nil)
-			mapExprs(d.Decl, func(e lang.Expr) lang.Expr {
-				d.noteUses(e, new(maxNodes))
-				return e
-			})
+			d.define(d.Decl, swap)
 		}
 		if to := renames[d.name]; to != "" {
 			delete(s.byName, d.name)
-			renamed := *d.Decl
-			renamed.Name.Text = to
 			s.former[to], s.byName[to] = d.name, d
-			d.Decl, d.name = &renamed, to
+			d.Name.Text, d.name = to, to
 		}
 	}
 }

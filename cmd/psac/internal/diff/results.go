@@ -21,7 +21,9 @@ type side struct {
 	renames, former map[string]string
 	lines           map[*lang.Source][]int // where each starts
 
-	results []runtime.Result
+	tables map[string][]byte // see gatherTables
+
+	report  runtime.Report
 	found   map[string]runtime.Result
 	runs    []run
 	unknown map[string]error // targets that were asked for and that it lacks
@@ -47,10 +49,12 @@ func (c *comparison) loadBoth(before, after Version) error {
 	return cmp.Or(oldErr, newErr)
 }
 
-func (c *comparison) load(v Version) (_ *side, err error) {
+func (c *comparison) load(v Version) (*side, error) {
 	s := &side{Version: v, found: map[string]runtime.Result{}, unknown: map[string]error{}, lines: map[*lang.Source][]int{}}
 	var decls []*lang.Decl
-	if s.model, err = v.load(c.ctx, c.cache); err == nil {
+	read, err := v.load(c.ctx, c.cache)
+	if err == nil {
+		s.model = read.Model
 		decls, err = s.model.Flatten(c.ctx)
 	}
 	if err == nil {
@@ -59,6 +63,7 @@ func (c *comparison) load(v Version) (_ *side, err error) {
 	if err != nil {
 		return nil, v.explain(err)
 	}
+	s.gatherTables(read.Sources)
 	return s, nil
 }
 
@@ -86,6 +91,12 @@ func (c *comparison) evaluate(model *compiler.Model, targets []string, all bool)
 
 // addResults evaluates a side, passing over the targets that it lacks.
 func (c *comparison) addResults(s *side, targets []string, all bool) error {
+	if s.Sources.Paths == nil { // an empty model, which knows none of the names in the query
+		for _, name := range targets {
+			s.unknown[name] = errors.New("no model")
+		}
+		return nil
+	}
 	own := make([]string, len(targets))
 	for i, name := range targets {
 		own[i] = translate(s.former, name)
@@ -101,16 +112,32 @@ func (c *comparison) addResults(s *side, targets []string, all bool) error {
 		return s.explain(err)
 	}
 	s.runs = append(s.runs, r)
-	for _, result := range report.Results {
-		result.Name = s.newName(result.Name)
-		if _, repeated := s.found[result.Name]; !repeated {
-			s.results, s.found[result.Name] = append(s.results, result), result
-		}
-	}
+	s.merge(report)
 	for _, note := range report.Notes {
 		c.note(s.Name + ": " + s.shown(note))
 	}
 	return nil
+}
+
+// merge adds the results that the side does not have yet, under their new names.
+func (s *side) merge(report *runtime.Report) {
+	for _, scenario := range report.Scenarios[len(s.report.Scenarios):] {
+		s.report.Scenarios = append(s.report.Scenarios, runtime.Scenario{Name: scenario.Name})
+	}
+	for i, result := range report.Results {
+		result.Name = s.newName(result.Name)
+		if _, repeated := s.found[result.Name]; repeated {
+			continue
+		}
+		for j := range result.Ranking {
+			result.Ranking[j].Name = s.newName(result.Ranking[j].Name)
+		}
+		s.report.Results, s.found[result.Name] = append(s.report.Results, result), result
+		for j, scenario := range report.Scenarios {
+			scenario.Results[i].Name = result.Name
+			s.report.Scenarios[j].Results = append(s.report.Scenarios[j].Results, scenario.Results[i])
+		}
+	}
 }
 
 func (c *comparison) compareResults() error {
@@ -132,7 +159,7 @@ func (c *comparison) compareResults() error {
 	for _, pair := range [][2]*side{{c.before, c.after}, {c.after, c.before}} {
 		s, other := pair[0], pair[1]
 		var wanted []string
-		for _, r := range other.results {
+		for _, r := range other.report.Results {
 			if _, has := s.found[r.Name]; !has && s.byName[r.Name] != nil && s.byName[r.Name].Kind == other.byName[r.Name].kind() {
 				wanted = append(wanted, r.Name)
 			}
@@ -143,7 +170,7 @@ func (c *comparison) compareResults() error {
 			}
 		}
 	}
-	c.Results = delta.Compare(c.before.results, c.after.results)
+	c.Results = delta.CompareReports(&c.before.report, &c.after.report)
 	return nil
 }
 
@@ -152,43 +179,4 @@ func (d *decl) kind() lang.DeclKind {
 		return ""
 	}
 	return d.Kind
-}
-
-// settleBounds marks as unchanged the bounded results that no edit can reach.
-func (c *comparison) settleBounds() {
-	if !slices.ContainsFunc(c.Results, func(r delta.Change) bool { return r.Status == delta.Unknown }) {
-		return
-	}
-	reached, users := map[string]bool{}, c.after.users()
-	var everything, sequences bool
-	var reach func(d *decl)
-	reach = func(d *decl) {
-		if d == nil {
-			return
-		}
-		sequences = sequences || d.Kind == lang.SequenceDecl || d.Kind == lang.OutcomeDecl
-		everything = everything || d.Kind == lang.ScenarioDecl || d.acts() && d.Kind != lang.SequenceDecl
-		if reached[d.name] {
-			return
-		}
-		reached[d.name] = true
-		for _, user := range users[d.name] {
-			reach(user)
-		}
-	}
-	for _, edit := range c.Edits {
-		for i := 0; edit.matters() && i < len(edit.Names); i++ {
-			reach(c.before.byName[edit.Names[i]])
-			reach(c.after.byName[edit.Names[i]])
-		}
-	}
-	for i, r := range c.Results {
-		if r.Status != delta.Unknown || everything || reached[r.Name] || sequences && c.after.found[r.Name].Kind != program.GateTarget {
-			continue
-		}
-		// Evidence can carry a change to a result that does not use what changed.
-		if same := r.Before.Value == nil && r.After.Value == nil && delta.Same(*r.Before.Lower, *r.After.Lower) && delta.Same(*r.Before.Upper, *r.After.Upper); same {
-			c.Results[i].Status = delta.Unchanged
-		}
-	}
 }

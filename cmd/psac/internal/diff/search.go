@@ -1,7 +1,6 @@
 package diff
 
 import (
-	"github.com/psa-lang/psac/runtime"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -59,67 +58,4 @@ func (s *search) cost(root program.Root) int {
 	}
 	*known = memo{s.round, int32(best)}
 	return best
-}
-
-// oracle says whether some events are a minimal cut set, without listing any. They
-// are if the result needs them all when no other event may occur.
-type oracle struct {
-	*search
-	side    *side
-	values  []float64
-	ids     map[string]int
-	targets map[string]*program.Target
-	chosen  map[int]bool
-}
-
-func newOracle(s *side, p *program.Program) *oracle {
-	o := &oracle{side: s, values: make([]float64, len(p.Code)), ids: map[string]int{}, targets: map[string]*program.Target{}, chosen: map[int]bool{}}
-	for i, in := range p.Code {
-		o.values[i] = in.Point(o.values)
-	}
-	for id, event := range p.Events {
-		o.ids[s.eventName(event.Name)] = id
-	}
-	for i, target := range p.Targets {
-		o.targets[s.newName(target.Name)] = &p.Targets[i]
-	}
-	o.search = newSearch(p, func(id int) (occurs, absent int) {
-		switch event := &p.Events[id]; {
-		case o.values[event.Q] == 0:
-			return 0, never
-		case o.chosen[id] && o.values[event.P] != 0:
-			return 1, 0
-		}
-		return never, 0
-	})
-	return o
-}
-
-func (o *oracle) isMinimal(result string, set runtime.CutSet) bool {
-	clear(o.chosen)
-	for _, name := range set.Events {
-		id, ok := o.ids[name]
-		if !ok {
-			return false
-		}
-		o.chosen[id] = true
-	}
-	o.forget()
-	// Terms that differ in more than their logic have cut sets of their own.
-	least := map[[2]program.Slot]int{}
-	for _, term := range o.targets[result].Terms {
-		if term.Phase != set.Phase || o.values[term.Weight] == 0 || set.Initiator != "" && o.side.newName(term.Initiator) != set.Initiator {
-			continue
-		}
-		key, cost := [2]program.Slot{term.Frequency, term.Weight}, o.cost(term.Root)
-		if other, ok := least[key]; !ok || cost < other {
-			least[key] = cost
-		}
-	}
-	for _, cost := range least {
-		if cost == len(set.Events) {
-			return true
-		}
-	}
-	return false
 }

@@ -45,10 +45,10 @@ func InPlace(content, file string, sources compiler.Sources) (Version, error) {
 	return v, err
 }
 
-func (v Version) load(ctx context.Context, cache *compiler.Cache) (*compiler.Model, error) {
+func (v Version) load(ctx context.Context, cache *compiler.Cache) (*compiler.Inspection, error) {
 	sources := v.Sources
 	if sources.Cache = cache; sources.Paths == nil {
-		return compiler.Load(ctx, inMemory(compiler.Sources{}, ""))
+		sources = inMemory(compiler.Sources{}, "")
 	}
 	read := compiler.Read(ctx, sources)
 	for v.revision != nil {
@@ -59,17 +59,23 @@ func (v Version) load(ctx context.Context, cache *compiler.Cache) (*compiler.Mod
 		}
 		read = compiler.Read(ctx, sources)
 	}
-	return read.Model, read.Err
+	return read, read.Err
 }
 
 // inMemory gives sources some texts in place of their files.
 func inMemory(sources compiler.Sources, texts ...string) compiler.Sources {
 	sources.Paths, sources.Overlay = nil, map[string][]byte{}
 	for i, text := range texts {
-		path, _ := filepath.Abs(filepath.Join(os.TempDir(), fmt.Sprintf("psac-diff-%d.psa", i))) // never opened
+		path := imaginary(fmt.Sprintf("psac-diff-%d.psa", i))
 		sources.Paths, sources.Overlay[path] = append(sources.Paths, path), []byte(text)
 	}
 	return sources
+}
+
+// imaginary returns a path for a file of an overlay, which is never opened.
+func imaginary(name string) string {
+	path, _ := filepath.Abs(filepath.Join(os.TempDir(), name))
+	return path
 }
 
 // shown writes the paths in a text as the user knows them.

@@ -16,7 +16,7 @@ func (e *Evaluation) Changes() []delta.Change {
 	if e.Report == nil || e.LastGood == nil {
 		return nil
 	}
-	return delta.Compare(e.LastGood.Results, e.Report.Results)
+	return delta.CompareReports(e.LastGood, e.Report)
 }
 
 // Layout arranges an evaluation for people. Its verdict comes last, where a terminal
@@ -29,25 +29,27 @@ func (e *Evaluation) Layout() render.Document {
 		verdict = "no results until the errors are fixed"
 	case e.Err != nil:
 		document, verdict = render.Document{render.Summary(e.LastGood)}, "the results above are STALE, from before the errors"
-		extend(document[0], []string{"Status"}, func(string) []string { return []string{"STALE"} })
+		for _, table := range tables(document[0]) {
+			extend(table, []string{"Status"}, func(string) []string { return []string{"STALE"} })
+		}
 	case e.LastGood == nil:
 		document, verdict = render.Layout(e.Report), "watching for changes"
 	default:
 		document = render.Layout(e.Report)
-		verdict = addChanges(&document[0], e.Changes())
+		verdict = addChanges(&document[0], e.Changes(), e.Report.Scenarios == nil)
 	}
 	var last render.Section
 	last.AddNote(fmt.Sprintf("Evaluation %d, %d ms: %s.", e.Number, e.Elapsed.Milliseconds(), verdict))
 	return append(document, last)
 }
 
-// addChanges puts each result's chief change beside it, and the others below.
-func addChanges(summary *render.Section, changes []delta.Change) (verdict string) {
+// addChanges lists changes below the summary or, with beside, each result's chief one in its row.
+func addChanges(summary *render.Section, changes []delta.Change, beside bool) (verdict string) {
 	chief, moved := map[string]delta.Change{}, map[string]bool{}
 	others := render.NewTable("Result", ">Was", ">Now", ">Change", "Unit")
 	for _, c := range changes {
 		_, taken := chief[c.Name]
-		if !taken && c.After != nil && c.State == "" {
+		if beside && !taken && c.After != nil && c.State == "" {
 			chief[c.Name] = c
 		} else if c.Status != delta.Unchanged {
 			others.Add(c.Title(), c.Show(c.Before), c.Show(c.After), c.Movement(), c.Unit)
@@ -56,13 +58,15 @@ func addChanges(summary *render.Section, changes []delta.Change) (verdict string
 			moved[c.Name] = true
 		}
 	}
-	extend(*summary, []string{">Was", ">Change"}, func(name string) []string {
-		if c, ok := chief[name]; ok && c.Status != delta.Unchanged {
-			return []string{c.Show(c.Before), c.Movement()}
-		}
-		return []string{"", ""}
-	})
-	summary.AddTable("Other changes", others)
+	if all := tables(*summary); all != nil {
+		extend(all[0], []string{">Was", ">Change"}, func(name string) []string {
+			if c, ok := chief[name]; ok && c.Status != delta.Unchanged {
+				return []string{c.Show(c.Before), c.Movement()}
+			}
+			return []string{"", ""}
+		})
+	}
+	summary.AddTable("Changes", others)
 	switch len(moved) {
 	case 0:
 		return "no result changed"
@@ -72,19 +76,24 @@ func addChanges(summary *render.Section, changes []delta.Change) (verdict string
 	return fmt.Sprintf("%d results changed", len(moved))
 }
 
-// extend adds columns, before any label, to the tables whose rows start with a result's name.
-func extend(section render.Section, headings []string, cells func(name string) []string) {
+func tables(section render.Section) (all []*render.Table) {
 	for _, block := range section.Blocks {
-		if t := block.Table; t != nil {
-			at := len(t.Headings)
-			if t.Headings[at-1] == "Label" {
-				at--
-			}
-			t.Headings = slices.Insert(t.Headings, at, headings...)
-			for i, row := range t.Rows {
-				t.Rows[i] = slices.Insert(row, at, cells(row[0])...)
-			}
+		if block.Table != nil {
+			all = append(all, block.Table)
 		}
+	}
+	return all
+}
+
+// extend adds columns, before any label, to a table whose rows start with a result's name.
+func extend(t *render.Table, headings []string, cells func(name string) []string) {
+	at := len(t.Headings)
+	if t.Headings[at-1] == "Label" {
+		at--
+	}
+	t.Headings = slices.Insert(t.Headings, at, headings...)
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Insert(row, at, cells(row[0])...)
 	}
 }
 

@@ -217,6 +217,30 @@ func TestImportsAreFollowedBeforeTheyExist(t *testing.T) {
 	d.awaitValue(0.3)
 }
 
+func TestTablesAreFollowed(t *testing.T) {
+	d := newDesk(t, map[string]string{
+		"m.psa":          "component Pump(p) { event fails = p }\npart pumps = Pump(csv(\"data/pumps.csv\"))\ngate Top = all(pumps.fails)",
+		"data/pumps.csv": "name,p\nA,0.5\nB,0.2\n",
+	}).start("m.psa")
+	d.awaitValue(0.1)
+	d.replace("data/pumps.csv", "name,p\nA,0.5\nB,0.4\n")
+	d.awaitValue(0.2)
+}
+
+func TestEveryKindOfResultShowsItsChange(t *testing.T) {
+	const model = `event A = %v
+gate G = A
+variable V = if A then "on" else "off"
+metric Level = if probability(G) > 0.15 then "high" else "low"
+metric Cost = 10 * probability(G)
+requirement R = probability(G) < 0.15`
+	d := newDesk(t, map[string]string{"m.psa": fmt.Sprintf(model, 0.1)}).start("m.psa")
+	d.await("results", func(e *Evaluation) bool { return e.Err == nil })
+	d.replace("m.psa", fmt.Sprintf(model, 0.2))
+	text := d.await("changes", func(e *Evaluation) bool { return e.Changes() != nil }).Layout().Text()
+	contains(t, strings.Join(strings.Fields(text), " "), "high exact low differs", "2 exact 1 +100.0%", "FAILS exact holds now fails", "V = off 9.0000e-01 8.0000e-01 -11.1%")
+}
+
 func TestLinksAreFollowed(t *testing.T) {
 	d := newDesk(t, map[string]string{"v1/m.psa": pair(0.2), "v2/m.psa": pair(0.6)})
 	if err := os.Symlink("v1", d.path("current")); err != nil {

@@ -1,0 +1,76 @@
+package diff
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+)
+
+// A flat model names a table as csv(file: "towns.csv#1a2b3c4d"), with a checksum of
+// its data. The checksum is what the table means, wherever the file lies.
+
+// tableFile returns the file that a call of csv names, or nil for any other expression.
+func tableFile(e lang.Expr) (file *lang.String, name, checksum string) {
+	call, ok := e.(*lang.Call)
+	if !ok || lang.ExprString(call.Callee) != "csv" {
+		return nil, "", ""
+	}
+	for _, arg := range call.Args {
+		if file, ok = arg.Value.(*lang.String); ok && lang.ExprString(arg.Key) == "file" {
+			if i := strings.LastIndexByte(file.Value, '#'); i >= 0 {
+				return file, file.Value[:i], file.Value[i+1:]
+			}
+		}
+	}
+	return nil, "", ""
+}
+
+// withFile returns a call of csv for another file.
+func withFile(call *lang.Call, file *lang.String, name string) *lang.Call {
+	return mapper(func(arg lang.Expr) lang.Expr {
+		if arg == file {
+			return &lang.String{Value: name}
+		}
+		return arg
+	}).inner(call).(*lang.Call)
+}
+
+func tableName(checksum string) string { return "psac-diff-" + checksum + ".csv" }
+
+// gatherTables keeps the side's tables as an overlay for hybrid models.
+func (s *side) gatherTables(sources []*lang.Source) {
+	s.tables = map[string][]byte{}
+	for _, d := range s.decls {
+		for _, call := range d.tables {
+			file, name, checksum := tableFile(call)
+			path, copied := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")), imaginary(tableName(checksum))
+			if !filepath.IsAbs(path) && file.Source != nil {
+				path = filepath.Join(filepath.Dir(file.Source.Name), path)
+			}
+			for i := 0; i < len(sources) && s.tables[copied] == nil; i++ {
+				if sources[i].Name == path {
+					s.tables[copied] = []byte(sources[i].Text)
+				}
+			}
+		}
+	}
+}
+
+// printWithTables writes declarations that read their tables from that overlay.
+func printWithTables(decls []*decl) string {
+	var relocate mapper
+	relocate = func(e lang.Expr) lang.Expr {
+		if file, _, checksum := tableFile(e); file != nil {
+			return withFile(e.(*lang.Call), file, tableName(checksum))
+		}
+		return relocate.inner(e)
+	}
+	out := make([]*lang.Decl, len(decls))
+	for i, d := range decls {
+		if out[i] = d.Decl; d.tables != nil {
+			out[i] = mapExprs(d.Decl, relocate)
+		}
+	}
+	return lang.Print(out)
+}
