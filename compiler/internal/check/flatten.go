@@ -1,8 +1,10 @@
 package check
 
 import (
+	"fmt"
 	"strings"
 
+	"github.com/psa-lang/psac/compiler/internal/sheet"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -47,8 +49,22 @@ func (c *checker) withFlat(v value, build func() lang.Expr) value {
 		return v
 	case *table:
 		v.flat = build()
+		v.addChecksum()
 	}
 	return v
+}
+
+// addChecksum puts one after the name of the table's file: the data are part of the model.
+func (t *table) addChecksum() {
+	call, ok := t.flat.(*lang.Call)
+	if !ok || lang.ExprString(call.Callee) != "csv" {
+		return
+	}
+	for _, arg := range call.Args {
+		if file, ok := arg.Value.(*lang.String); ok && lang.ExprString(arg.Key) == "file" {
+			file.Value += fmt.Sprintf("#%08x", digest(append([][]sheet.Cell{t.header}, t.rows...)))
+		}
+	}
 }
 
 func flatOf(v value) lang.Expr {

@@ -65,8 +65,11 @@ func (c *comparison) attribute() {
 	defer cancel()
 	h, causes := limited.newHybrids(changes), c.causes()
 	var trials []trial
-	faithful := h.reproduces(nil, func(c delta.Change) *delta.Amount { return c.Before }) &&
-		h.reproduces(causes, func(c delta.Change) *delta.Amount { return c.After })
+	faithful := h.leadsThrough(causes)
+	if !faithful {
+		h.build = h.overridden
+		faithful = h.leadsThrough(causes)
+	}
 	if faithful {
 		trials = h.try(c.batches(causes))
 	}
@@ -74,7 +77,7 @@ func (c *comparison) attribute() {
 	case limited.ctx.Err() != nil:
 		c.note("The change is not divided among the edits: that did not fit in the time limit.")
 	case !faithful:
-		c.note("The change is not divided among the edits: written out in full, the two versions do not give their own results.")
+		c.note("The change is not divided among the edits: this model cannot be rebuilt one edit at a time.")
 	default:
 		c.report(changes, trials)
 	}
@@ -102,7 +105,12 @@ func (c *comparison) toExplain() []delta.Change {
 	return changes[:min(len(changes), maxExplained)]
 }
 
-// reproduces checks the written-out model against a real one.
+// leadsThrough checks that all the edits give the new results, and none the old.
+func (h *hybrids) leadsThrough(edits []*Edit) bool {
+	return h.reproduces(edits, func(c delta.Change) *delta.Amount { return c.After }) &&
+		h.reproduces(nil, func(c delta.Change) *delta.Amount { return c.Before })
+}
+
 func (h *hybrids) reproduces(edits []*Edit, amount func(delta.Change) *delta.Amount) bool {
 	values, err := h.figures(edits)
 	return err == nil && slices.EqualFunc(values, h.changes, func(value float64, c delta.Change) bool {

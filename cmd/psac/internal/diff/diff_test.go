@@ -316,6 +316,10 @@ func TestAModelThatExplodesAsTextIsStillCompared(t *testing.T) {
 	if got := summary(compare(t, text, strings.ReplaceAll(text, "A", "Z"))); got != "renamed A Z" {
 		t.Errorf("a rename gave %s", got)
 	}
+	got := effects(compare(t, text, strings.NewReplacer("0.1", "0.2", "0.5", "1").Replace(text)))
+	if math.Abs(got["A"]-0.05) > 1e-12 || math.Abs(got["B"]-0.05) > 1e-12 {
+		t.Errorf("two values gave %v", got)
+	}
 	d := compare(t, text, strings.Replace(text, "x or x", "not x or x", 1))
 	if len(d.Edits) != 1 || d.Edits[0].Action != Changed || d.Results[0].Status != delta.Rose || !strings.Contains(fmt.Sprint(d.Notes), "not divided") {
 		t.Error(d.Layout().Text())

@@ -14,6 +14,7 @@ import (
 const (
 	foldAbove   = 100_000
 	foldRepeats = 10
+	foldedName  = "too_long_to_show"
 )
 
 // folder digests an expression, visiting each shared node once.
@@ -45,7 +46,7 @@ func foldIfVast(e lang.Expr) lang.Expr {
 	if whole.size < foldRepeats*float64(len(f.nodes)) {
 		return e
 	}
-	return &lang.Call{Callee: &lang.Name{Text: "too_long_to_show"}, Args: append([]lang.Item{{Value: &lang.String{Value: whole.digest}}}, f.names...)}
+	return &lang.Call{Callee: &lang.Name{Text: foldedName}, Args: append([]lang.Item{{Value: &lang.String{Value: whole.digest}}}, f.names...)}
 }
 
 func (f *folder) fold(e lang.Expr) folded {

@@ -6,7 +6,9 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/delta"
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
 )
 
 // hybrids evaluates the old model with only some of the edits made.
@@ -14,7 +16,8 @@ type hybrids struct {
 	*comparison
 	changes []delta.Change // the figures to compute
 	common  string         // what the versions share: a file of its own, and so parsed once
-	edited  []string       // the names that the causes among the edits cover
+	build   func([]*Edit) (*compiler.Model, error)
+	edited  []string // the names that the causes among the edits cover
 }
 
 // causes returns the edits that can change a result by themselves. A declaration
@@ -43,7 +46,7 @@ func (c *comparison) newHybrids(changes []delta.Change) *hybrids {
 			h.edited = append(h.edited, to.name)
 		}
 	}
-	h.common = printWithTables(shared)
+	h.common, h.build = printWithTables(shared), h.writtenOut
 	return h
 }
 
@@ -79,12 +82,37 @@ func (h *hybrids) rest(edits []*Edit) (decls []*decl) {
 	return decls
 }
 
-// figures returns the value of each of the changes.
-func (h *hybrids) figures(edits []*Edit) ([]float64, error) {
+func (h *hybrids) writtenOut(edits []*Edit) (*compiler.Model, error) {
 	sources := inMemory(compiler.Sources{Set: h.after.Sources.Set, Cache: h.cache}, h.common, printWithTables(h.rest(edits)))
 	maps.Copy(sources.Overlay, h.before.tables)
 	maps.Copy(sources.Overlay, h.after.tables)
-	model, err := compiler.Load(h.ctx, sources)
+	return compiler.Load(h.ctx, sources)
+}
+
+// overridden makes edits to plain values in the old model's own sources, which serves
+// a model that cannot be written out.
+func (h *hybrids) overridden(edits []*Edit) (*compiler.Model, error) {
+	sources := h.before.Sources
+	sources.Set, sources.Cache = nil, h.cache
+	for _, edit := range edits {
+		if edit.Action != Changed || h.before.renames != nil {
+			return nil, errors.New("more than values changed")
+		}
+		for _, name := range edit.Names {
+			value, err := compiler.ParseValue(lang.ExprString(h.after.byName[name].Value))
+			if err != nil {
+				return nil, err
+			}
+			sources.Set = append(sources.Set, program.Override{Name: name, Value: value})
+		}
+	}
+	sources.Set = append(sources.Set, h.before.Sources.Set...)
+	return compiler.Load(h.ctx, sources)
+}
+
+// figures returns the value of each of the changes.
+func (h *hybrids) figures(edits []*Edit) ([]float64, error) {
+	model, err := h.build(edits)
 	if err != nil {
 		return nil, err
 	}

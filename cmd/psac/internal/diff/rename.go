@@ -203,10 +203,16 @@ func translate(renames map[string]string, name string) string {
 // eventName returns the name by which both versions know an event of a cut set. That of
 // a common-cause event lists its members, in an order that means nothing.
 func (s *side) eventName(name string) string {
+	if s.renames[name] != "" || s.byName[name] != nil {
+		return s.newName(name)
+	}
+	for _, mark := range []string{" (case ", " = "} { // of a conditional event, and of a variable
+		if owner, piece, ok := strings.Cut(name, mark); ok {
+			return s.newName(owner) + mark + piece
+		}
+	}
 	head, rest, isGroup := strings.Cut(name, "(")
-	if to := s.renames[name]; to != "" {
-		return to
-	} else if !isGroup || s.byName[name] != nil {
+	if !isGroup {
 		return name
 	}
 	members := strings.Split(strings.TrimSuffix(rest, ")"), ", ")

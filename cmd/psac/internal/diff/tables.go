@@ -44,17 +44,25 @@ func (s *side) gatherTables(sources []*lang.Source) {
 	for _, d := range s.decls {
 		for _, call := range d.tables {
 			file, name, checksum := tableFile(call)
-			path, copied := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")), imaginary(tableName(checksum))
-			if !filepath.IsAbs(path) && file.Source != nil {
-				path = filepath.Join(filepath.Dir(file.Source.Name), path)
-			}
-			for i := 0; i < len(sources) && s.tables[copied] == nil; i++ {
-				if sources[i].Name == path {
-					s.tables[copied] = []byte(sources[i].Text)
-				}
+			if copied := imaginary(tableName(checksum)); s.tables[copied] == nil {
+				s.tables[copied] = findTable(sources, file.Source, name)
 			}
 		}
 	}
+}
+
+// findTable looks beside the source that calls csv or, since that may be a library
+// that was handed the name, beside any other. A wrong find fails the check on hybrids.
+func findTable(sources []*lang.Source, caller *lang.Source, name string) []byte {
+	name = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
+	for _, from := range append([]*lang.Source{caller}, sources...) {
+		for i := 0; from != nil && i < len(sources); i++ {
+			if found := sources[i].Name; found == filepath.Join(filepath.Dir(from.Name), name) || filepath.IsAbs(name) && found == name {
+				return []byte(sources[i].Text)
+			}
+		}
+	}
+	return nil
 }
 
 // printWithTables writes declarations that read their tables from that overlay.

@@ -219,7 +219,7 @@ func TestImportsAreFollowedBeforeTheyExist(t *testing.T) {
 
 func TestTablesAreFollowed(t *testing.T) {
 	d := newDesk(t, map[string]string{
-		"m.psa":          "component Pump(p) { event fails = p }\npart pumps = Pump(csv(\"data/pumps.csv\"))\ngate Top = all(pumps.fails)",
+		"m.psa":          "component Pump(p) { event fails = p }\npart pumps[csv(\"data/pumps.csv\")] = Pump()\ngate Top = all(pumps.fails)",
 		"data/pumps.csv": "name,p\nA,0.5\nB,0.2\n",
 	}).start("m.psa")
 	d.awaitValue(0.1)
