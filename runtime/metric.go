@@ -65,6 +65,21 @@ func (s *session) metricSlots() []program.Slot {
 	return slots
 }
 
+// metricsAreUncertain reports whether a metric's own expression reads a distribution.
+func (s *session) metricsAreUncertain() bool {
+	slots := s.metricSlots()
+	if slots == nil {
+		return false
+	}
+	uncertain := make([]bool, len(s.Code))
+	for i, in := range s.Code {
+		if _, pinned := s.pinned[program.Slot(i)]; !pinned {
+			uncertain[i] = in.Op == program.Uncertain || slices.ContainsFunc(in.Args, func(arg program.Slot) bool { return uncertain[arg] })
+		}
+	}
+	return slices.ContainsFunc(slots, func(slot program.Slot) bool { return uncertain[slot] })
+}
+
 func (s *session) computeMetrics() error {
 	slots := s.metricSlots()
 	if slots == nil {
@@ -178,6 +193,9 @@ func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float6
 		} else {
 			r.States = append(r.States, State{names[i], counts[i]})
 		}
+	}
+	if m.Shape == program.MatrixShape { // the order of cells means nothing for levels
+		slices.SortStableFunc(r.States, func(a, b State) int { return cmp.Compare(b.Probability, a.Probability) })
 	}
 	return nil
 }

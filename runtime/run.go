@@ -191,6 +191,9 @@ func (s *session) notes() []string {
 	if overlapping != nil {
 		notes = append(notes, "Branches overlap in "+someOf(overlapping)+": the probabilities of the paths sum to more than 1, and an outcome counts the overlap twice.")
 	}
+	if s.query.Sampling == nil && s.metricsAreUncertain() {
+		notes = append(notes, "Uncertain inputs stand at their means, so a metric here need not be its own mean, nor a verdict certain. --samples gives their distributions.")
+	}
 	if s.evidence.ambient != nil {
 		notes = append(notes, "The evidence depends on "+s.evidence.ambient.Name+", so it is taken to have struck once: each result is a probability, given that and the evidence.")
 	}

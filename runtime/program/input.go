@@ -142,7 +142,7 @@ type Check struct {
 	Slot Slot    `json:"slot"`
 	Min  float64 `json:"min"`
 	Max  float64 `json:"max"`
-	// Subject names the value, and Rule says what is asked of it.
+	// Subject names the value, if that helps, and Rule says what is asked of it.
 	Subject string `json:"subject"`
 	Rule    string `json:"rule"`
 	Unit    Unit   `json:"unit,omitzero"`
@@ -157,5 +157,8 @@ func (c *Check) Allows(value float64) bool { return value >= c.Min && value <= c
 
 // Explain says why a value fails the check.
 func (c *Check) Explain(value float64) string {
+	if c.Subject == "" {
+		return c.Rule
+	}
 	return fmt.Sprintf("%s is %s, but %s", c.Subject, c.Unit.Format(value), c.Rule)
 }

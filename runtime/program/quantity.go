@@ -103,6 +103,11 @@ func (d Dimension) Unit() Unit {
 			return named.unit
 		}
 	}
+	if d[0] == -1 { // a risk: so much of something a year
+		d[0] = 0
+		of := d.Unit()
+		return Unit{of.Name + " / yr", of.Scale / Year}
+	}
 	var above, below []string
 	for i, base := range []string{"s", "m", "kg", "K"} {
 		if power := max(int(d[i]), -int(d[i])); power > 1 {

@@ -79,7 +79,9 @@ func (k *call) stretched(mean, sample program.Slot) value {
 	ends := k.same(k.named["min"], k.named["max"])
 	width := v.Sub(ends[1].slot, ends[0].slot)
 	k.ensure(ends[0].like(width), "max less min", nonNegative)
-	return k.uncertain(ends[0], v.Add(ends[0].slot, v.Mul(width, mean)), v.Add(ends[0].slot, v.Mul(width, sample)))
+	n := ends[0].like(v.Apply(program.Uncertain, v.Add(ends[0].slot, v.Mul(width, mean)), v.Add(ends[0].slot, v.Mul(width, sample))))
+	n.ends = &[2]program.Slot{ends[0].slot, ends[1].slot}
+	return n
 }
 
 func (k *call) uniform() value { return k.stretched(k.Values.Const(0.5), k.draw()) }

@@ -126,7 +126,7 @@ func (k *call) pairs(name string) (keys, items []located) {
 func (k *call) pick(tests []program.Slot, items []located, fallback located, rule string) value {
 	if fallback.value == nil {
 		matched := k.Values.Apply(program.Min, k.Values.Add(tests...), k.Values.Const(1))
-		k.ensure(number{slot: matched}, "the number of entries that fit", bounds{1, 1, rule})
+		k.failed = !k.require(k.at, k.expr, number{slot: matched}, "", bounds{1, 1, "no entry" + k.subject("") + " fits: " + rule}) || k.failed
 		fallback, tests = items[len(items)-1], tests[:len(tests)-1]
 	}
 	for i, test := range slices.Backward(tests) {
@@ -199,8 +199,14 @@ func (k *call) within() value {
 	unit, before := numbers[0].display(), len(k.Checks)
 	margin := 1e-12 * (most - least) // for rounding in a draw
 	rule := "it must lie between " + unit.Format(least) + " and " + unit.Format(most)
-	if !k.require(at, where, numbers[0], what, bounds{least - margin, most + margin, rule}) {
+	allowed := bounds{least - margin, most + margin, rule}
+	if !k.require(at, where, numbers[0], what, allowed) {
 		return nil
+	}
+	for i := 0; numbers[0].ends != nil && i < 2; i++ {
+		if !k.require(at, where, numbers[0].like(numbers[0].ends[i]), "an end of the distribution of "+what, allowed) {
+			return nil
+		}
 	}
 	for i := before; i < len(k.Checks); i++ {
 		k.Checks[i].Strict = true

@@ -193,7 +193,10 @@ func (k *call) overRange(each *lang.For, over located) value {
 	}
 	if k.name == "farthest" {
 		cond, ok := k.asCondition(k.at, located{body, each.Body})
-		if wanted = k.truth(cond.ref); !ok || wanted == program.None {
+		if !ok {
+			return nil
+		}
+		if wanted = k.truth(cond.ref); wanted == program.None {
 			return k.fail("farthest needs a comparison of numbers")
 		}
 		return k.flatLoop(x.like(k.loop(program.Crossing, 0, counter, r.from.slot, r.to.slot, wanted)), name, over, body, nil)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/lang"
@@ -179,12 +180,27 @@ func (k *call) ranking() value {
 		n, _ := item.value.(number)
 		m.Names = append(m.Names, cmp.Or(n.name, fmt.Sprintf("%s #%d", lang.ExprString(item.expr), i+1)))
 	}
+	m.Names = withoutCommonMember(m.Names)
 	return figure{Metric: m}
 }
 
-func (k *call) texts(name string) []string {
+// withoutCommonMember shortens a.risk and b.risk to a and b.
+func withoutCommonMember(names []string) []string {
+	member, short := names[0][max(strings.LastIndex(names[0], "."), 0):], make([]string, len(names))
+	for i, name := range names {
+		var shared bool
+		if short[i], shared = strings.CutSuffix(name, member); !shared || short[i] == "" {
+			return names
+		}
+	}
+	return short
+}
+
+func (k *call) texts(name string) []string { return k.textsOf(k.named[name]) }
+
+func (k *call) textsOf(arg located) []string {
 	var texts []string
-	for _, v := range k.spread(k.at, []located{k.named[name]}) {
+	for _, v := range k.spread(k.at, []located{arg}) {
 		t, ok := v.value.(text)
 		if texts = append(texts, string(t)); !ok {
 			k.mismatch(k.at, v.expr, v.value, "a text")

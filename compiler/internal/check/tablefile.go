@@ -28,8 +28,8 @@ func fieldName(heading string) (name, unit string) {
 	return strings.ToLower(strings.Join(strings.FieldsFunc(heading, func(r rune) bool { return unicode.IsSpace(r) || r == '-' }), "_")), unit
 }
 
-// csv reads a table. Each named argument asks for a column and gives its unit, or
-// "text". With none, the rows can only make an array of parts.
+// csv reads a table. Each named argument asks for a column and gives its unit,
+// "text", or the texts allowed. With none, the rows can only make an array of parts.
 func (k *call) csv() value {
 	// A file that the standard library is asked to read lies beside whoever asked.
 	at, file := k.at, k.named["file"]
@@ -88,13 +88,8 @@ func digest(rows [][]sheet.Cell) uint32 {
 
 func (k *call) readColumn(t *table, i int, kind located) value {
 	values := make([]float64, t.count)
-	if kind.value == text("text") {
-		column := word{open: true}
-		for r, row := range t.rows {
-			values[r], column.options = float64(k.textNumber(row[i].Value)), append(column.options, row[i].Value)
-		}
-		column.slot, column.options = k.data(values), union(nil, column.options)
-		return column
+	if _, isChoice := kind.value.(list); isChoice || kind.value == text("text") {
+		return k.readTexts(t, i, kind)
 	}
 	unit := k.check(k.asNumber(k.at, kind))
 	scale, ok := k.fixed(k.at, kind.expr, unit, "the unit of a column")
@@ -112,6 +107,28 @@ func (k *call) readColumn(t *table, i int, kind located) value {
 		}
 	}
 	return k.check(unit.like(k.data(values)), ok)
+}
+
+// readTexts reads a column of any texts, or of those in a list, whatever their case.
+func (k *call) readTexts(t *table, i int, kind located) value {
+	var choices []string
+	if _, isChoice := kind.value.(list); isChoice {
+		choices = k.textsOf(kind)
+	}
+	column, values := word{open: true}, make([]float64, t.count)
+	for r, row := range t.rows {
+		cell := row[i].Value
+		if at := slices.IndexFunc(choices, func(choice string) bool { return strings.EqualFold(choice, cell) }); at >= 0 {
+			cell = choices[at]
+		} else if choices != nil {
+			k.errorf(k.at, row[i].Span, "%q is not a value that this column takes", cell).Hint = fmt.Sprintf("expected one of %q", choices)
+			k.failed = true
+			return nil
+		}
+		values[r], column.options = float64(k.textNumber(cell)), append(column.options, cell)
+	}
+	column.slot, column.options = k.data(values), union(nil, column.options)
+	return column
 }
 
 // definePartsFrom makes a part of each row of a file, named by its first cell.

@@ -15,10 +15,11 @@ type value interface {
 type number struct {
 	slot   program.Slot
 	dim    program.Dimension
-	unit   program.Unit    // as written; zero when the value is computed
-	hazard *program.Hazard // when it names one
-	name   string          // of the param or metric that it is
-	zero   bool            // the literal 0, which has every dimension
+	unit   program.Unit     // as written; zero when the value is computed
+	hazard *program.Hazard  // when it names one
+	name   string           // of the param or metric that it is
+	zero   bool             // the literal 0, which has every dimension
+	ends   *[2]program.Slot // of a bounded distribution
 	flat   lang.Expr
 }
 

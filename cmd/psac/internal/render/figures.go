@@ -56,7 +56,9 @@ func addFigures(section *Section, r runtime.Result) {
 		for i, name := range m.Rows {
 			row := []string{name}
 			for j, level := range m.Levels[i] {
-				if p := m.Probabilities[i][j]; p > 0 {
+				if p := m.Probabilities[i][j]; p > 0 && r.States == nil {
+					level = "[" + level + "]"
+				} else if p > 0 {
 					level += " " + Percent(p)
 				}
 				row = append(row, level)

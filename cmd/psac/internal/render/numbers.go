@@ -29,6 +29,9 @@ func Plain(x float64) string {
 	}
 	if size := math.Abs(x); size >= 1e5 && size < 1e7 {
 		return strconv.FormatFloat(x, 'f', 0, 64)
+	} else if size >= 1e-4 && size < 9.99995e-4 { // leading zeros are easy to miscount
+		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', 4, 64), "e")
+		return strings.TrimRight(strings.TrimRight(mantissa, "0"), ".") + "e" + exponent
 	}
 	return strconv.FormatFloat(x, 'g', 5, 64)
 }
