@@ -1,0 +1,164 @@
+// Package diagram draws fault trees and event trees as SVG, on numbered sheets that
+// each fit a printed page.
+package diagram
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/graph"
+)
+
+// The size of a sheet of a fault tree, in boxes.
+const (
+	maxColumns = 7
+	maxRows    = 7
+	// maxInputs of one gate are on a sheet, and the rest follow a transfer.
+	maxInputs = maxColumns * (maxRows - 1)
+)
+
+// cell is one place where a node is drawn. A gate is developed in one place only.
+type cell struct {
+	node   *graph.Node
+	inputs []*cell // nil unless it is developed here
+	owner  string  // the nearest gate with a name, itself or above
+}
+
+type sheet struct {
+	root *cell
+	from []int // the sheets that transfer to it
+}
+
+// FaultTrees is gates, divided among sheets.
+type FaultTrees struct {
+	sheets []*sheet
+	// home is the number, from 1, of the sheet on which each gate is developed.
+	home map[*graph.Node]int
+	// rest marks the nodes that stand for the further inputs of a wide gate.
+	rest map[*graph.Node]bool
+	// Undrawn counts the gates that the limit on sheets left out.
+	Undrawn int
+}
+
+// Paginate gives each top a sheet, and what does not fit there further sheets, nearest
+// the top first, up to a limit.
+func Paginate(tops []*graph.Node, limit int) *FaultTrees {
+	f := &FaultTrees{home: map[*graph.Node]int{}, rest: map[*graph.Node]bool{}}
+	open := func(n *graph.Node, owner string) {
+		if f.home[n] == 0 && len(f.sheets) < limit {
+			f.sheets = append(f.sheets, &sheet{root: &cell{node: n, owner: cmp.Or(n.Name, owner)}})
+			f.home[n] = len(f.sheets)
+		}
+	}
+	for _, top := range tops {
+		open(top, "")
+	}
+	for i := 0; i < len(f.sheets); i++ {
+		for _, c := range f.fill(i + 1) {
+			open(c.node, c.owner)
+			if to := f.home[c.node]; to != 0 && to != i+1 && !slices.Contains(f.sheets[to-1].from, i+1) {
+				f.sheets[to-1].from = append(f.sheets[to-1].from, i+1)
+			}
+		}
+	}
+	Reach(tops, func(n *graph.Node) {
+		if n.IsGate() && n.Name != "" && f.home[n] == 0 {
+			f.Undrawn++
+		}
+	})
+	return f
+}
+
+// Reach visits some nodes and all under them, each once.
+func Reach(tops []*graph.Node, visit func(*graph.Node)) {
+	seen := map[*graph.Node]bool{}
+	for queue := slices.Clone(tops); len(queue) > 0; queue = queue[1:] {
+		if n := queue[0]; !seen[n] {
+			seen[n], queue = true, append(queue, n.Inputs...)
+			visit(n)
+		}
+	}
+}
+
+// fill develops as many gates as fit on a sheet, and returns the transfers that remain.
+func (f *FaultTrees) fill(number int) (transfers []*cell) {
+	root := f.sheets[number-1].root
+	f.develop(root)
+	for queue := slices.Clone(root.inputs); len(queue) > 0; queue = queue[1:] {
+		c := queue[0]
+		if !c.node.IsGate() {
+			continue
+		}
+		if f.home[c.node] == 0 && !f.rest[c.node] {
+			if f.develop(c); root.stacking() > 0 {
+				f.home[c.node], queue = number, append(queue, c.inputs...)
+				continue
+			}
+			c.inputs = nil
+		}
+		transfers = append(transfers, c)
+	}
+	return transfers
+}
+
+func (f *FaultTrees) develop(c *cell) {
+	inputs := c.node.Inputs
+	if len(inputs) > maxInputs {
+		rest := &graph.Node{Kind: graph.Same, Inputs: inputs[maxInputs-1:]}
+		rest.Label, f.rest[rest] = fmt.Sprintf("%d more inputs of the same gate", len(rest.Inputs)), true
+		inputs = append(slices.Clone(inputs[:maxInputs-1]), rest)
+	}
+	c.inputs = make([]*cell, len(inputs))
+	for i, n := range inputs {
+		c.inputs[i] = &cell{node: n, owner: cmp.Or(n.Name, c.owner)}
+	}
+}
+
+// stacking returns the fewest leaves that must hang in one column for the sheet to
+// fit, or 0 if it cannot.
+func (c *cell) stacking() int {
+	for stack := 1; stack < maxRows; stack++ {
+		if columns, rows := c.size(stack); columns <= maxColumns && rows <= maxRows {
+			return stack
+		}
+	}
+	return 0
+}
+
+// columns groups a gate's inputs: each developed one alone, and the others in stacks.
+func (c *cell) columns(stack int) [][]*cell {
+	var columns [][]*cell
+	open := -1
+	for _, input := range c.inputs {
+		if input.inputs == nil && open >= 0 && len(columns[open]) < stack {
+			columns[open] = append(columns[open], input)
+			continue
+		}
+		if columns = append(columns, []*cell{input}); input.inputs == nil {
+			open = len(columns) - 1
+		}
+	}
+	return columns
+}
+
+func (c *cell) size(stack int) (columns, rows int) {
+	for _, column := range c.columns(stack) {
+		wide, tall := column[0].size(stack)
+		columns, rows = columns+wide, max(rows, tall, len(column))
+	}
+	return max(columns, 1), rows + 1
+}
+
+// Anchor returns the id of the sheet on which a gate is developed, or "".
+func (f *FaultTrees) Anchor(n *graph.Node) string { return faultAnchor(f.home[n]) }
+
+// Number returns that of the sheet on which a gate is developed, or 0.
+func (f *FaultTrees) Number(n *graph.Node) int { return f.home[n] }
+
+func faultAnchor(number int) string {
+	if number == 0 {
+		return ""
+	}
+	return fmt.Sprint("ft-", number)
+}

@@ -1,0 +1,164 @@
+package graph
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+)
+
+// EventTree is a sequence, with the trees that it links to in place.
+type EventTree struct {
+	Name, Label, Initiator string
+	Root                   *Branch
+}
+
+// Branch is a stretch of an event tree. It leads to a fork or to an end.
+type Branch struct {
+	// Answer says when it is taken, and what houses it sets.
+	Answer string
+	Fork   *Fork
+	End    *End
+}
+
+// Fork is a question. Where it has two answers, the one with no failure comes first.
+type Fork struct {
+	Question
+	Branches []*Branch
+}
+
+// Question is the heading of a column of an event tree.
+type Question struct {
+	Label string
+	// Subject is the condition that every branch is about, if there is one, and Gate
+	// is the name in it, if it is no more than a gate or its negation.
+	Subject, Gate string
+}
+
+// End is where a path finishes.
+type End struct {
+	Path, Outcome, Label string
+}
+
+// Walk visits the branch and all after it, from the top of the drawing.
+func (b *Branch) Walk(visit func(*Branch)) {
+	if visit(b); b.Fork != nil {
+		for _, next := range b.Fork.Branches {
+			next.Walk(visit)
+		}
+	}
+}
+
+func (m *Model) eventTree(d *lang.Decl) *EventTree {
+	tree := &EventTree{Name: d.Name.Text, Label: d.Label}
+	for _, field := range d.Fields {
+		if field.Name.Text == "initiator" {
+			tree.Initiator = Written(field.Value)
+		}
+	}
+	tree.Root = m.branch(tree.Name, "", d.Route)
+	return tree
+}
+
+func (m *Model) branch(tree, answer string, route lang.Route) *Branch {
+	b := &Branch{Answer: answer}
+	for _, set := range route.Sets {
+		b.Answer = joined(", ", b.Answer, "set "+Written(set.Target)+" = "+Written(set.Value))
+	}
+	switch next := route.Next.(type) {
+	case *lang.End:
+		b.End = &End{Path: tree + "." + next.Name.Text, Outcome: Written(next.Outcome), Label: next.Label}
+	case *lang.Fork:
+		if next.Ordered {
+			b.Fork = m.chain(tree, next.Label, next.Branches)
+		} else {
+			b.Fork = m.fork(tree, next)
+		}
+	}
+	return b
+}
+
+// chain turns if, else if and else into forks of two branches.
+func (m *Model) chain(tree, label string, branches []*lang.Branch) *Fork {
+	first := branches[0]
+	yes, no := m.branch(tree, "yes", first.Route), &Branch{Answer: "no"}
+	subject, negated := positive(first.When)
+	label = cmp.Or(first.Label, label)
+	if negated && label == "" {
+		yes.Answer, no.Answer = "no"+strings.TrimPrefix(yes.Answer, "yes"), "yes"
+	}
+	if rest := branches[1:]; rest[0].When == nil {
+		no = m.branch(tree, joined(": ", no.Answer, rest[0].Label), rest[0].Route)
+	} else {
+		no.Fork = m.chain(tree, "", rest)
+	}
+	fork := &Fork{m.question(label, subject), []*Branch{no, yes}}
+	if negated {
+		if slices.Reverse(fork.Branches); label != "" { // the label is of the condition as written
+			fork.Subject = Written(first.When)
+		}
+	}
+	return fork
+}
+
+func (m *Model) fork(tree string, written *lang.Fork) *Fork {
+	var subject lang.Expr
+	shared := true
+	for _, b := range written.Branches {
+		if e, _ := positive(b.When); e != nil && !isTrue(b.When) {
+			shared, subject = shared && (subject == nil || Written(subject) == Written(e)), e
+		}
+	}
+	if !shared {
+		subject = nil
+	}
+	fork := &Fork{Question: m.question(written.Label, subject)}
+	for _, b := range written.Branches {
+		var answer string
+		switch _, negated := positive(b.When); {
+		case b.When == nil && b.Chance == nil:
+			answer = "else"
+		case b.When == nil || isTrue(b.When):
+		case !shared:
+			answer = Written(b.When)
+		case negated:
+			answer = "no"
+		default:
+			answer = "yes"
+		}
+		answer = joined(": ", b.Label, joined(", ", answer, Written(b.Chance)))
+		fork.Branches = append(fork.Branches, m.branch(tree, cmp.Or(answer, "always"), b.Route))
+	}
+	return fork
+}
+
+func (m *Model) question(label string, subject lang.Expr) Question {
+	q := Question{Label: label, Subject: Written(subject)}
+	if d := m.declared[q.Subject]; d != nil {
+		if q.Label = cmp.Or(label, d.Label); d.Kind == lang.GateDecl {
+			q.Gate = q.Subject
+		}
+	}
+	return q
+}
+
+// positive takes one negation off a condition.
+func positive(e lang.Expr) (subject lang.Expr, negated bool) {
+	if op, ok := bare(e).(*lang.Operation); ok && op.Op == lang.Not {
+		return bare(op.Operands[0]), true
+	}
+	return bare(e), false
+}
+
+func isTrue(e lang.Expr) bool {
+	b, ok := bare(e).(*lang.Bool)
+	return ok && b.Value
+}
+
+func joined(separator, a, b string) string {
+	if a == "" || b == "" {
+		return a + b
+	}
+	return a + separator + b
+}

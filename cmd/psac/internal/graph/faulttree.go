@@ -1,0 +1,248 @@
+// Package graph reads the fault trees and event trees of a model as they were written,
+// before any optimising, and writes those and factor graphs as DOT and Mermaid.
+package graph
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+)
+
+// Kind is the symbol that a node is drawn with.
+type Kind int
+
+// The kinds of node. Those up to Same are gates.
+const (
+	And Kind = iota
+	Or
+	Xor
+	Not
+	Vote
+	Same // a gate that only renames its input
+	Basic
+	Undeveloped // an event with no probability yet
+	Conditional // an event whose probability depends on others
+	House
+	Initiator
+	Test // a comparison, a constant or a path: anything else that is true or false
+)
+
+// Node is a gate or a leaf of a fault tree. A gate inside an expression has no name.
+type Node struct {
+	Kind        Kind
+	Name, Label string
+	// Text is how many inputs a Vote needs, or how a leaf is written.
+	Text   string
+	Inputs []*Node
+	// Groups names the common-cause groups and correlations that an event is in.
+	Groups []string
+}
+
+// IsGate reports whether the node has inputs.
+func (n *Node) IsGate() bool { return n.Kind <= Same }
+
+// Symbol names the node's kind.
+func (n *Node) Symbol() string {
+	if n.Kind == Vote {
+		return fmt.Sprintf("at least %s of %d", n.Text, len(n.Inputs))
+	}
+	return [...]string{And: "AND", Or: "OR", Xor: "XOR", Not: "NOT", Undeveloped: "no probability", Conditional: "conditional", House: "house", Initiator: "initiator", Test: ""}[n.Kind]
+}
+
+// Model is the trees of a model.
+type Model struct {
+	Decls []*lang.Decl
+	// Gates and EventTrees are in the order of their declarations.
+	Gates      []*Node
+	EventTrees []*EventTree
+
+	declared map[string]*lang.Decl
+	named    map[string]*Node
+	inner    map[lang.Expr]*Node // an argument of a component is shared by all its uses
+	used     map[*Node]bool
+}
+
+// New reads flattened declarations.
+func New(decls []*lang.Decl) *Model {
+	m := &Model{Decls: decls, declared: map[string]*lang.Decl{}, named: map[string]*Node{}, inner: map[lang.Expr]*Node{}, used: map[*Node]bool{}}
+	for _, d := range decls {
+		m.declared[d.Name.Text] = d
+	}
+	for _, d := range decls {
+		if n := m.declare(d); n != nil {
+			m.named[n.Name] = n
+		}
+	}
+	for _, d := range decls {
+		switch n := m.named[d.Name.Text]; d.Kind {
+		case lang.GateDecl, lang.ConstraintDecl:
+			if n.Kind, n.Text, n.Inputs = m.gate(d.Value); d.Kind == lang.GateDecl {
+				m.Gates = append(m.Gates, n)
+			}
+		case lang.CCFDecl, lang.CorrelationDecl:
+			m.markMembers(d)
+		case lang.SequenceDecl:
+			m.EventTrees = append(m.EventTrees, m.eventTree(d))
+		}
+	}
+	return m
+}
+
+// Node returns the gate or event with a name, or nil.
+func (m *Model) Node(name string) *Node { return m.named[name] }
+
+// Tops returns the gates that no other gate uses.
+func (m *Model) Tops() []*Node {
+	var tops []*Node
+	for _, gate := range m.Gates {
+		if !m.used[gate] {
+			tops = append(tops, gate)
+		}
+	}
+	return tops
+}
+
+func (m *Model) declare(d *lang.Decl) *Node {
+	n := &Node{Name: d.Name.Text, Label: d.Label}
+	switch d.Kind {
+	case lang.GateDecl, lang.ConstraintDecl:
+		return n
+	case lang.HouseDecl:
+		n.Kind = House
+	case lang.InitiatorDecl:
+		n.Kind = Initiator
+	case lang.EventDecl:
+		n.Kind = m.kindOfEvent(d.Value)
+	default:
+		return nil
+	}
+	n.Text = Written(d.Value)
+	return n
+}
+
+func (m *Model) kindOfEvent(value lang.Expr) Kind {
+	kind := Basic
+	lang.Inspect(value, func(e lang.Expr) bool {
+		if name, ok := e.(*lang.Name); ok {
+			switch d := m.declared[name.Text]; {
+			case d == nil && name.Text == lang.Unknown:
+				kind = Undeveloped
+			case d != nil && (d.Kind == lang.EventDecl || d.Kind == lang.GateDecl || d.Kind == lang.VariableDecl):
+				kind = Conditional
+			}
+		}
+		return kind == Basic
+	})
+	return kind
+}
+
+func (m *Model) markMembers(group *lang.Decl) {
+	for _, field := range group.Fields {
+		lang.Inspect(field.Value, func(e lang.Expr) bool {
+			if name, ok := e.(*lang.Name); ok && field.Name.Text == "members" && m.named[name.Text] != nil {
+				m.named[name.Text].Groups = append(m.named[name.Text].Groups, group.Name.Text)
+			}
+			return true
+		})
+	}
+}
+
+// gate returns what an expression does at its top.
+func (m *Model) gate(e lang.Expr) (kind Kind, text string, inputs []*Node) {
+	if kind, text, inputs = m.operator(e); kind == Test {
+		return Same, "", m.inputs(e)
+	}
+	return kind, text, inputs
+}
+
+// operator returns Test for what is not a logical operator.
+func (m *Model) operator(e lang.Expr) (kind Kind, text string, inputs []*Node) {
+	switch e := bare(e).(type) {
+	case *lang.Operation:
+		switch e.Op {
+		case lang.And:
+			return And, "", m.inputs(e.Operands...)
+		case lang.Or:
+			return Or, "", m.inputs(e.Operands...)
+		case lang.Xor:
+			return Xor, "", m.inputs(e.Operands...)
+		case lang.Not:
+			return Not, "", m.inputs(e.Operands...)
+		}
+	case *lang.Call:
+		switch args := values(e.Args); Written(e.Callee) {
+		case "all":
+			return And, "", m.inputs(args...)
+		case "any":
+			return Or, "", m.inputs(args...)
+		case "atleast":
+			return Vote, Written(args[0]), m.inputs(args[1:]...)
+		}
+	case *lang.If:
+		otherwise := append([]*Node{{Kind: Not, Inputs: m.inputs(e.Cond)}}, m.inputs(e.Else)...)
+		return Or, "", []*Node{{Kind: And, Inputs: m.inputs(e.Cond, e.Then)}, {Kind: And, Inputs: otherwise}}
+	}
+	return Test, "", nil
+}
+
+func (m *Model) inputs(operands ...lang.Expr) []*Node {
+	var nodes []*Node
+	for _, e := range operands {
+		if list, ok := bare(e).(*lang.List); ok {
+			nodes = append(nodes, m.inputs(values(list.Items)...)...)
+			continue
+		}
+		n := m.node(e)
+		m.used[n], nodes = true, append(nodes, n)
+	}
+	return nodes
+}
+
+func (m *Model) node(e lang.Expr) *Node {
+	e = bare(e)
+	if name, ok := e.(*lang.Name); ok && m.named[name.Text] != nil {
+		return m.named[name.Text]
+	}
+	if m.inner[e] == nil {
+		n := new(Node)
+		if n.Kind, n.Text, n.Inputs = m.operator(e); n.Kind == Test {
+			n.Text = Written(e)
+		}
+		m.inner[e] = n
+	}
+	return m.inner[e]
+}
+
+func values(items []lang.Item) []lang.Expr {
+	out := make([]lang.Expr, len(items))
+	for i, item := range items {
+		out[i] = item.Value
+	}
+	return out
+}
+
+func bare(e lang.Expr) lang.Expr {
+	if paren, ok := e.(*lang.Paren); ok {
+		return bare(paren.Inner)
+	}
+	return e
+}
+
+// Written returns an expression as text. Flattened expressions share their parts, so
+// the text of a small model can be vast; such a one is not written out.
+func Written(e lang.Expr) string {
+	const limit = 2000
+	if name, ok := e.(*lang.Name); ok {
+		return name.Text
+	}
+	size := 0
+	lang.Inspect(e, func(lang.Expr) bool { size++; return size <= limit })
+	switch {
+	case e == nil:
+		return ""
+	case size > limit:
+		return "(a long expression)"
+	}
+	return strings.ReplaceAll(lang.ExprString(e), "`", "")
+}

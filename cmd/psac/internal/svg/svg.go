@@ -1,0 +1,156 @@
+// Package svg draws pictures that stand alone as files, and can be pasted into HTML.
+// Every word passes through [Escape], so none is ever taken for markup.
+package svg
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/psa-lang/psac/lang"
+)
+
+// The colours that all pictures share.
+const (
+	Ink   = "#1b1f24"
+	Muted = "#57606a"
+	Rule  = "#d8dde3"
+	Shade = "#f1f4f7"
+	Blue  = "#14599c"
+	White = "#fff"
+)
+
+// Picture is a finished drawing.
+type Picture struct {
+	Title string
+	SVG   string
+}
+
+// Canvas is a drawing in progress. Its y runs downwards.
+type Canvas struct{ body strings.Builder }
+
+// Point is a place on a canvas.
+type Point struct{ X, Y float64 }
+
+// Pen says how to draw a shape. What it leaves empty is not drawn.
+type Pen struct {
+	Stroke, Fill, Dash string
+	Width              float64 // 0 is 1
+}
+
+func (p Pen) attributes() string {
+	text := ` fill="` + cmp.Or(p.Fill, "none") + `"`
+	if p.Stroke != "" {
+		text += ` stroke="` + p.Stroke + `"`
+	}
+	if p.Width != 0 {
+		text += ` stroke-width="` + number(p.Width) + `"`
+	}
+	if p.Dash != "" {
+		text += ` stroke-dasharray="` + p.Dash + `"`
+	}
+	return text
+}
+
+// Anchor is the part of a text that sits at its position.
+type Anchor string
+
+// The anchors. The zero value is the text's start.
+const (
+	Middle Anchor = "middle"
+	End    Anchor = "end"
+)
+
+// Font says how to write a text.
+type Font struct {
+	Size    float64
+	Colour  string
+	Anchor  Anchor
+	Bold    bool
+	Upwards bool
+}
+
+func number(x float64) string { return strconv.FormatFloat(math.Round(x*10)/10+0, 'f', -1, 64) }
+
+// Escape makes any text safe between tags or quotes, in XML and in HTML.
+func Escape(text string) string {
+	var b strings.Builder
+	for _, r := range lang.Printable(text) {
+		switch r {
+		case '&', '<', '>', '"', '\'':
+			fmt.Fprintf(&b, "&#%d;", r)
+		case 0xFFFE, 0xFFFF: // XML forbids them
+			b.WriteRune('\uFFFD')
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// Rect draws a rectangle from its top left corner.
+func (c *Canvas) Rect(x, y, width, height float64, pen Pen) {
+	fmt.Fprintf(&c.body, `<rect x="%s" y="%s" width="%s" height="%s"%s/>`, number(x), number(y), number(width), number(height), pen.attributes())
+}
+
+// Line joins some points.
+func (c *Canvas) Line(pen Pen, points ...Point) {
+	if len(points) < 2 {
+		return
+	}
+	c.body.WriteString(`<path d="M`)
+	for _, p := range points {
+		c.body.WriteString(" " + number(p.X) + "," + number(p.Y))
+	}
+	c.body.WriteString(`"` + pen.attributes() + `/>`)
+}
+
+// Shape draws path data, which must be a constant in relative commands, from a point.
+func (c *Canvas) Shape(x, y float64, path string, pen Pen) {
+	fmt.Fprintf(&c.body, `<path d="M%s,%s%s"%s/>`, number(x), number(y), path, pen.attributes())
+}
+
+// Text writes one line on a baseline.
+func (c *Canvas) Text(x, y float64, text string, font Font) {
+	if text == "" {
+		return
+	}
+	fmt.Fprintf(&c.body, `<text x="%s" y="%s" font-size="%s"`, number(x), number(y), number(font.Size))
+	if font.Colour != "" {
+		c.body.WriteString(` fill="` + font.Colour + `"`)
+	}
+	if font.Anchor != "" {
+		c.body.WriteString(` text-anchor="` + string(font.Anchor) + `"`)
+	}
+	if font.Bold {
+		c.body.WriteString(` font-weight="bold"`)
+	}
+	if font.Upwards {
+		fmt.Fprintf(&c.body, ` transform="rotate(-90 %s %s)"`, number(x), number(y))
+	}
+	c.body.WriteString(">" + Escape(text) + "</text>")
+}
+
+// Group gives what is drawn a tooltip, and a link to an element of the page. Either
+// may be empty.
+func (c *Canvas) Group(tooltip, id string, draw func()) {
+	open, end := "<g>", "</g>\n"
+	if id != "" {
+		open, end = `<a href="#`+Escape(id)+`">`, "</a>\n"
+	}
+	if c.body.WriteString(open); tooltip != "" {
+		c.body.WriteString("<title>" + Escape(tooltip) + "</title>")
+	}
+	draw()
+	c.body.WriteString(end)
+}
+
+// Picture finishes the drawing.
+func (c *Canvas) Picture(title string, width, height float64) Picture {
+	return Picture{title, fmt.Sprintf(
+		`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s" font-family="Helvetica,Arial,sans-serif" fill="%[3]s">`+
+			`<title>%[4]s</title><rect width="100%%" height="100%%" fill="#fff"/>`+"\n%[5]s</svg>\n",
+		number(width), number(height), Ink, Escape(title), c.body.String())}
+}
