@@ -61,7 +61,7 @@ files are read directly.`,
   psac run plant/ --set mission=3day --format json`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
-	root.AddCommand(newCheck(), newRun(), newBuild(), newConvert(), newFmt(), newDiff(), newWatch(), newLSP(), newDoc(), newVersion())
+	root.AddCommand(newInit(), newCheck(), newRun(), newBuild(), newConvert(), newFmt(), newDiff(), newWatch(), newReport(), newGraph(), newLSP(), newDoc(), newVersion())
 	return root
 }
 

@@ -15,6 +15,7 @@ import (
 
 func newWatch() *cobra.Command {
 	var flags queryFlags
+	var serving serveFlags
 	format := render.AsText
 	cmd := &cobra.Command{
 		Use:   "watch MODEL...",
@@ -24,6 +25,7 @@ with its change since the last good run. While the model has errors it shows the
 the last good results marked as stale. Ctrl-C ends it.`,
 		Example: `  psac watch examples/cooling
   psac watch plant/ --target CoreDamage --cutsets 5
+  psac watch plant/ --serve
   psac watch plant/ --format json`,
 		Args: needModel,
 		RunE: func(cmd *cobra.Command, paths []string) error {
@@ -31,16 +33,17 @@ the last good results marked as stale. Ctrl-C ends it.`,
 			if err != nil {
 				return err
 			}
-			return j.watch(cmd, func(e *watch.Evaluation) error { return showEvaluation(cmd, e, format) })
+			return serving.watch(cmd, j, func(e *watch.Evaluation) error { return showEvaluation(cmd, e, format) })
 		},
 	}
 	flags.register(cmd)
 	addChoice(cmd, &format, "format", "how to write the results; json is one line for each evaluation", render.AsText, render.AsJSON, render.AsCSV, render.AsMarkdown)
+	serving.register(cmd)
 	return cmd
 }
 
 // watch hands over each evaluation until Ctrl-C, which is how it is meant to end.
-func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error) error {
+func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error, busy func()) error {
 	for _, path := range j.sources.Paths {
 		if info, err := os.Stat(path); err != nil {
 			return fmt.Errorf("cannot watch %s: %w", path, errors.Unwrap(err))
@@ -59,7 +62,10 @@ func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error) 
 			defer func() { go goruntime.GC() }()
 			return evaluated(e)
 		},
-		Busy: func() { say(cmd, "psac: still evaluating; any results above are out of date") },
+		Busy: func() {
+			busy()
+			say(cmd, "psac: still evaluating; any results above are out of date")
+		},
 	}.Run(cmd.Context())
 	if errors.Is(err, context.Canceled) {
 		return nil

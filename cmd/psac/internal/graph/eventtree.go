@@ -12,6 +12,8 @@ import (
 type EventTree struct {
 	Name, Label, Initiator string
 	Root                   *Branch
+	// Gates lists those that its conditions name, in order.
+	Gates []*Node
 }
 
 // Branch is a stretch of an event tree. It leads to a fork or to an end.
@@ -58,7 +60,34 @@ func (m *Model) eventTree(d *lang.Decl) *EventTree {
 		}
 	}
 	tree.Root = m.branch(tree.Name, "", d.Route)
+	m.collectGates(tree, d.Route, map[*Node]bool{})
 	return tree
+}
+
+func (m *Model) collectGates(tree *EventTree, route lang.Route, seen map[*Node]bool) {
+	fork, ok := route.Next.(*lang.Fork)
+	if !ok {
+		return
+	}
+	var add func(n *Node)
+	add = func(n *Node) {
+		if !n.IsGate() && n.Name != "" || seen[n] {
+			return
+		}
+		if seen[n] = true; n.Name != "" {
+			tree.Gates = append(tree.Gates, n)
+			return
+		}
+		for _, input := range n.Inputs {
+			add(input)
+		}
+	}
+	for _, b := range fork.Branches {
+		if b.When != nil {
+			add(m.node(b.When))
+		}
+		m.collectGates(tree, b.Route, seen)
+	}
 }
 
 func (m *Model) branch(tree, answer string, route lang.Route) *Branch {

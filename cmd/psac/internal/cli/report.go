@@ -1,0 +1,196 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/report"
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+	"github.com/spf13/cobra"
+)
+
+// reportFlags shape a report, whether it is written or served.
+type reportFlags struct {
+	title  string
+	budget time.Duration
+	sheets int
+}
+
+func (f *reportFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.title, "title", "", "the `TEXT` that heads the report (default: the model's name)")
+	flags.DurationVar(&f.budget, "budget", report.DefaultBudget, "time for each analysis that the report adds unasked; 0 for none")
+	flags.IntVar(&f.sheets, "sheets", report.DefaultSheets, "draw at most `N` sheets of fault trees, and as many of event trees")
+}
+
+// study returns all that is known of a report before the model is read.
+func (f *reportFlags) study(j job) (report.Study, error) {
+	if f.budget < 0 || f.sheets < 0 {
+		return report.Study{}, usagef("--budget and --sheets must not be negative")
+	}
+	return report.Study{
+		Title: cmp.Or(f.title, modelName(j.sources.Paths[0])), Version: version(), Command: commandLine(os.Args[1:]),
+		Options: j.options, Query: j.query, Set: j.sources.Set, Budget: f.budget, Sheets: f.sheets,
+	}, nil
+}
+
+// commandLine quotes arguments so that a shell would read them back.
+func commandLine(args []string) string {
+	line := "psac"
+	for _, arg := range args {
+		if arg == "" || strings.ContainsAny(arg, " \t\n\"'\\`$&|;<>()[]{}*?!#~") {
+			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+		line += " " + arg
+	}
+	return line
+}
+
+func newReport() *cobra.Command {
+	var flags queryFlags
+	var shape reportFlags
+	var output, pictures string
+	cmd := &cobra.Command{
+		Use:   "report MODEL...",
+		Short: "Write the results, diagrams and plots as one HTML file",
+		Long: `Report runs a model with the options of run, and writes one page that works offline
+and prints. It adds the top cut sets and importance where they take less than --budget,
+and says what it leaves out. The exit status is 3 if a requirement fails.`,
+		Example: `  psac report examples/cooling -o cooling.html
+  psac report examples/limerick --samples 10000 --svg figures
+  psac report plant/ --target CoreDamage --cutsets 100 --title "Unit 2, revision C"`,
+		Args: needModel,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			j, err := flags.job(cmd, paths)
+			if err != nil {
+				return err
+			}
+			study, err := shape.study(j)
+			if err != nil {
+				return err
+			}
+			if err := checkOutput(output, nil); err != nil {
+				return err
+			}
+			document, err := j.report(cmd, &study)
+			if err == nil {
+				err = saveReport(cmd, document, study.Inputs, output, pictures)
+			}
+			if err != nil || !study.Report.Failed() {
+				return err
+			}
+			say(cmd, "psac: a requirement fails; the report says which")
+			return exitStatus(exitRequirement)
+		},
+	}
+	flags.register(cmd)
+	cmd.Flags().StringVarP(&output, "output", "o", "report.html", "the `FILE` to write, or - for standard output")
+	cmd.Flags().StringVar(&pictures, "svg", "", "also write each plot and diagram into this `FOLDER`")
+	shape.register(cmd)
+	return cmd
+}
+
+func (j job) report(cmd *cobra.Command, s *report.Study) (document *report.Document, err error) {
+	bar := startProgress()
+	defer bar.stop()
+	if path := j.sources.Paths[0]; len(j.sources.Paths) == 1 && isProgram(path) {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		if s.Program, err = program.Decode(data); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		s.Inputs = []report.Input{report.Hashed(path, data)}
+	} else {
+		read := compiler.Read(cmd.Context(), j.sources)
+		if read.Err != nil {
+			return nil, read.Err
+		}
+		describeSources(s, read)
+		bar.erase()
+		say(cmd, s.Warnings)
+		bar.enter("building diagrams")
+		s.Options.Work = &bar.work
+		if s.Program, err = s.Model.Compile(cmd.Context(), s.Options); err != nil {
+			return nil, err
+		}
+	}
+	if s.Model == nil || s.Query.Scenarios != nil {
+		s.Query.Set = s.Set
+	}
+	bar.enter("evaluating")
+	if s.Report, err = runtime.Run(cmd.Context(), s.Program, s.Query); err != nil {
+		return nil, err
+	}
+	bar.enter("writing the report")
+	return s.Write(cmd.Context())
+}
+
+func describeSources(s *report.Study, read *compiler.Inspection) {
+	s.Model, s.Inputs, s.Warnings = read.Model, report.Inputs(read.Sources), diagnostics(read.Model.Warnings)
+}
+
+func saveReport(cmd *cobra.Command, document *report.Document, inputs []report.Input, output, pictures string) error {
+	var sources []string
+	for _, input := range inputs {
+		sources = append(sources, input.Name)
+	}
+	if err := writeOutput(cmd, output, document.HTML(nil), sources); err != nil {
+		return err
+	}
+	for _, omission := range document.Omissions {
+		say(cmd, "psac: note: "+lang.Printable(omission))
+	}
+	if pictures == "" {
+		return nil
+	}
+	if err := os.MkdirAll(pictures, 0o777); err != nil {
+		return err
+	}
+	for _, figure := range document.Figures {
+		if err := writeOutput(cmd, filepath.Join(pictures, figure.File), figure.SVG, sources); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// writeOutput saves a text, or prints it if the path is -.
+func writeOutput(cmd *cobra.Command, path, text string, sources []string) error {
+	if path == "-" {
+		return emit(cmd, text)
+	}
+	if err := checkOutput(path, sources); err != nil {
+		return err
+	}
+	return save(path, []byte(text))
+}
+
+// checkOutput refuses the sources, and any name that a model's file could have.
+func checkOutput(path string, sources []string) error {
+	if path == "" {
+		return usagef("-o needs the name of a file")
+	}
+	if slices.Contains([]string{".psa", programExtension, ".xml", ".opsa", ".ftap", ".ftp", ".bif", ".xdsl", ".csv"}, strings.ToLower(filepath.Ext(path))) {
+		return usagef("%s is the name of a model's file; name another with -o", path)
+	}
+	target, err := os.Stat(path)
+	if err == nil && target.IsDir() {
+		return usagef("%s is a folder; name a file with -o", path)
+	}
+	for i := 0; err == nil && i < len(sources); i++ {
+		if source, err := os.Stat(sources[i]); err == nil && os.SameFile(source, target) {
+			return usagef("%s is part of the model; name another file with -o", path)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,278 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/plot"
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/cmd/psac/internal/svg"
+	"github.com/psa-lang/psac/runtime"
+)
+
+// chartedRows is the most bars that a chart has; its table has the rest.
+const chartedRows = 15
+
+func withUnit(name, unit string) string {
+	if unit == "" {
+		return name
+	}
+	return name + " (" + unit + ")"
+}
+
+// quantity names what a result's number is.
+func quantity(e runtime.Estimate, unit string) string {
+	switch {
+	case e.Frequency != nil || e.Lower != nil && unit != "":
+		return "Frequency (/ yr)"
+	case e.Probability != nil || e.Lower != nil:
+		return "Probability"
+	}
+	return withUnit("Value", unit)
+}
+
+// short writes a number to three digits, for a picture.
+func short(x float64) string {
+	text := strconv.FormatFloat(x, 'g', 3, 64)
+	switch size := math.Abs(x); {
+	case text == "1" && x < 1:
+		return render.Scientific(x) // which never rounds to a certainty
+	case size >= 999.5 && size < 1e7:
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	case size > 0 && size < 0.01:
+		return strconv.FormatFloat(x, 'e', 2, 64)
+	}
+	return text
+}
+
+// seriesOf takes a line from the points that have a y.
+func seriesOf[P any](name string, points []P, at func(P) (x float64, y *float64)) []plot.Series {
+	s := plot.Series{Name: name}
+	for _, point := range points {
+		if x, y := at(point); y != nil {
+			s.X, s.Y = append(s.X, x), append(s.Y, *y)
+		}
+	}
+	if s.X == nil {
+		return nil
+	}
+	return []plot.Series{s}
+}
+
+func (w *writer) hazards() {
+	for i, hazard := range w.Report.Hazards {
+		if i == 0 {
+			w.chapter("hazards", "Hazards")
+		}
+		chart := plot.Lines{
+			Title: hazard.Name + ": hazard curve", Dots: true,
+			X: plot.Axis{Title: withUnit(hazard.Name, hazard.Unit), Log: true}, Y: plot.Axis{Title: "Frequency of exceedance (/ yr)", Log: true},
+			Note: "Intensities below the first point add nothing. The frequency beyond the last counts at the last point's conditional probability.",
+		}
+		for j, curve := range hazard.Curves {
+			name := ""
+			if len(hazard.Curves) > 1 {
+				name, chart.Dots = fmt.Sprintf("Curve %d, weight %s", j+1, short(curve.Weight)), false
+			}
+			chart.Series = append(chart.Series, seriesOf(name, curve.Points, func(p runtime.Point) (float64, *float64) { return p.X, &p.Y })...)
+		}
+		w.figure("", chart.Draw())
+	}
+}
+
+func fragilityCharts(r runtime.Result) []svg.Picture {
+	if len(r.Fragility) == 0 {
+		return nil
+	}
+	type point = runtime.FragilityPoint
+	chart := plot.Lines{
+		Title: r.Name + ": fragility", X: plot.Axis{Title: withUnit(r.Hazard, r.IntensityUnit), Zero: true}, Y: plot.Axis{Title: "Conditional probability", Zero: true},
+		Series: slices.Concat(
+			seriesOf("Mean", r.Fragility, func(p point) (float64, *float64) { return p.Intensity, &p.Mean }),
+			seriesOf("95% confidence", r.Fragility, func(p point) (float64, *float64) { return p.Intensity, p.P95 }),
+			seriesOf("50%", r.Fragility, func(p point) (float64, *float64) { return p.Intensity, p.P50 }),
+			seriesOf("5%", r.Fragility, func(p point) (float64, *float64) { return p.Intensity, p.P05 }),
+		),
+	}
+	if r.HCLPF != nil {
+		chart.Marks = append(chart.Marks, plot.Mark{Name: "HCLPF " + short(*r.HCLPF) + " " + r.IntensityUnit, X: *r.HCLPF})
+	}
+	if r.Median != nil {
+		chart.Marks = append(chart.Marks, plot.Mark{Name: "Median " + short(*r.Median) + " " + r.IntensityUnit, X: *r.Median})
+	}
+	if worst := slices.MaxFunc(r.Fragility, func(a, b point) int { return cmp.Compare(a.Error, b.Error) }).Error; worst > 0 {
+		chart.Note = fmt.Sprintf("The mean curve is integrated numerically, with an error of at most ±%.1e.", worst)
+	}
+	return []svg.Picture{chart.Draw()}
+}
+
+func curveChart(r runtime.Result) svg.Picture {
+	points := slices.Clone(r.Curve.Points)
+	slices.SortStableFunc(points, func(a, b runtime.Point) int { return cmp.Compare(a.X, b.X) })
+	sampled := func(name string, pick func(*runtime.Uncertainty) *float64) []plot.Series {
+		return seriesOf(name, points, func(p runtime.Point) (float64, *float64) {
+			if p.Uncertainty == nil {
+				return p.X, nil
+			}
+			return p.X, pick(p.Uncertainty)
+		})
+	}
+	spread, name := slices.Concat(
+		sampled("Mean of the samples", func(u *runtime.Uncertainty) *float64 { return &u.Mean }),
+		sampled("95%", func(u *runtime.Uncertainty) *float64 { return &u.P95 }),
+		sampled("5%", func(u *runtime.Uncertainty) *float64 { return &u.P05 }),
+	), ""
+	if spread != nil {
+		name = "Point value"
+	}
+	series := append(seriesOf(name, points, func(p runtime.Point) (float64, *float64) { return p.X, &p.Y }), spread...)
+	return fitted(titled(r), withUnit(r.Curve.XName, r.Curve.XUnit), withUnit(r.Name, r.Unit), series)
+}
+
+func titled(r runtime.Result) string { return strings.TrimSuffix(r.Name+": "+r.Label, ": ") }
+
+// fitted draws lines on axes chosen from the first of them.
+func fitted(title, across, up string, series []plot.Series) svg.Picture {
+	chart := plot.Lines{Title: title, X: plot.Axis{Title: across}, Y: plot.Axis{Title: up, Zero: true}, Series: series, Dots: true}
+	if len(series) > 0 {
+		chart.X.Log, chart.Y.Log = plot.Geometric(series[0].X), plot.SpansDecades(series[0].Y)
+		// What falls steadily over a logarithmic axis, as an F-N curve does, is read log-log.
+		y := series[0].Y
+		chart.Y.Log = chart.Y.Log || chart.X.Log && y[0] > 0 && y[len(y)-1] >= 0 && slices.IsSortedFunc(y, func(a, b float64) int { return cmp.Compare(b, a) })
+	}
+	return chart.Draw()
+}
+
+func sweepCharts(r runtime.Result) []svg.Picture {
+	if r.Sweep == nil {
+		return nil
+	}
+	type point = runtime.SweepPoint
+	points, up := r.Sweep.Points, quantity(r.Sweep.Points[0].Estimate, r.Unit)
+	series := slices.Concat(
+		seriesOf("", points, func(p point) (float64, *float64) { return p.At, cmp.Or(p.Frequency, p.Probability, p.Value) }),
+		seriesOf("Upper bound", points, func(p point) (float64, *float64) { return p.At, p.Upper }),
+		seriesOf("Lower bound", points, func(p point) (float64, *float64) { return p.At, p.Lower }),
+	)
+	for i, state := range points[0].States {
+		up = "Probability"
+		series = append(series, seriesOf(state.Name, points, func(p point) (float64, *float64) {
+			if i >= len(p.States) {
+				return p.At, nil
+			}
+			return p.At, &p.States[i].Probability
+		})...)
+	}
+	if series == nil {
+		return nil
+	}
+	return []svg.Picture{fitted(r.Name+" against "+r.Sweep.Name, withUnit(r.Sweep.Name, r.Sweep.Unit), up, series)}
+}
+
+func firstOf(total int) string {
+	if total <= chartedRows {
+		return ""
+	}
+	return fmt.Sprintf(", the first %d", chartedRows)
+}
+
+func rankingChart(r runtime.Result) svg.Picture {
+	chart := plot.Bars{Title: titled(r) + firstOf(len(r.Ranking)), Axis: plot.Axis{Title: withUnit(r.Name, r.Unit)}}
+	var values []float64
+	for _, item := range r.Ranking[:min(chartedRows, len(r.Ranking))] {
+		bar := plot.Bar{Value: item.Value}
+		if u := item.Uncertainty; u != nil {
+			bar.Value, bar.Range, chart.Note = u.Mean, &[2]float64{u.P05, u.P95}, "Each value is the mean of the samples. Its line runs from the 5th to the 95th percentile."
+		}
+		bar.Text, values = short(bar.Value), append(values, bar.Value)
+		chart.Rows = append(chart.Rows, plot.Row{Name: item.Name, Bars: []plot.Bar{bar}})
+	}
+	chart.Axis.Log = plot.SpansDecades(values)
+	return chart.Draw()
+}
+
+func importanceCharts(r runtime.Result) []svg.Picture {
+	chart := plot.Bars{
+		Title: r.Name + ": Fussell-Vesely importance" + firstOf(len(r.Importance)),
+		Axis:  plot.Axis{Title: "Share of the result removed if the event never occurs"},
+	}
+	for _, event := range r.Importance[:min(chartedRows, len(r.Importance))] {
+		if share := event.FussellVesely; share != nil {
+			chart.Rows = append(chart.Rows, plot.Row{Name: event.Name, Bars: []plot.Bar{{Value: float64(*share), Text: short(float64(*share))}}})
+		}
+	}
+	// Nothing contributes to a success, whose shares are all negative.
+	if len(chart.Rows) < 2 || chart.Rows[0].Bars[0].Value <= 0 {
+		return nil
+	}
+	return []svg.Picture{chart.Draw()}
+}
+
+func uncertaintyCharts(r runtime.Result) (pictures []svg.Picture) {
+	u, axis := r.Uncertainty, quantity(r.Estimate, r.Unit)
+	if h := u.Histogram; h != nil {
+		chart := plot.Histogram{
+			Title: r.Name + ": distribution over the samples", X: plot.Axis{Title: axis, Log: h.Log}, YTitle: "Samples", Edges: h.Edges,
+			Marks: []plot.Mark{{Name: "Mean " + short(u.Mean), X: u.Mean}, {Name: "5% " + short(u.P05), X: u.P05}, {Name: "50% " + short(u.P50), X: u.P50}, {Name: "95% " + short(u.P95), X: u.P95}},
+			Note:  fmt.Sprintf("These figures are estimates from samples. The standard error of the mean is %.2g.", u.StandardError),
+		}
+		for _, count := range h.Counts {
+			chart.Heights = append(chart.Heights, float64(count))
+		}
+		pictures = append(pictures, chart.Draw())
+	}
+	tornado := plot.Bars{
+		Title: r.Name + ": what drives the spread" + firstOf(len(u.Drivers)), Axis: plot.Axis{Title: axis}, Base: u.Mean, Opposed: true,
+		Series: []string{"Input in its lowest tenth", "Input in its highest tenth"},
+		Note:   "A bar runs from the mean of all samples to the mean of those in which the input is low or high.",
+	}
+	drivers := slices.Clone(u.Drivers)
+	slices.SortStableFunc(drivers, func(a, b runtime.Driver) int { return cmp.Compare(math.Abs(b.High-b.Low), math.Abs(a.High-a.Low)) })
+	for _, d := range drivers[:min(chartedRows, len(drivers))] {
+		tornado.Rows = append(tornado.Rows, plot.Row{Name: d.Name, Bars: []plot.Bar{{Value: d.Low}, {Value: d.High}}})
+	}
+	if len(drivers) > 0 {
+		pictures = append(pictures, tornado.Draw())
+	}
+	return pictures
+}
+
+func matrixChart(r runtime.Result, sampled bool) svg.Picture {
+	m := r.Matrix
+	chart := plot.Matrix{Title: titled(r), Rows: m.Rows, Columns: m.Columns, Levels: bySeverity(slices.Concat(m.Levels...)), Note: "The outlined cell holds the result."}
+	if sampled {
+		chart.Note = "A percentage is the share of the samples in that cell. The outlined cell has the most."
+	}
+	most := slices.Max(slices.Concat(m.Probabilities...))
+	for i, levels := range m.Levels {
+		var row []plot.Cell
+		for j, level := range levels {
+			p := m.Probabilities[i][j]
+			if row = append(row, plot.Cell{Level: level, Likeliest: p == most}); sampled && p > 0 {
+				row[j].Share = render.Percent(p)
+			}
+		}
+		chart.Cells = append(chart.Cells, row)
+	}
+	return chart.Draw()
+}
+
+// bySeverity orders levels that have the usual names. A model does not say which of
+// its levels is worst, so with any other name it returns nil rather than guess.
+func bySeverity(levels []string) []string {
+	usual := []string{
+		"negligible", "very low", "low", "낮음", "low medium", "medium low", "medium", "moderate", "보통", "중간", "medium high", "high", "높음", "very high", "extreme", "critical",
+	}
+	rank := func(level string) int {
+		return slices.Index(usual, strings.NewReplacer("-", " ", "_", " ").Replace(strings.ToLower(level)))
+	}
+	slices.SortFunc(levels, func(a, b string) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(a, b)) })
+	if len(levels) == 0 || rank(levels[0]) < 0 {
+		return nil
+	}
+	return slices.Compact(levels)
+}

@@ -1,0 +1,81 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/diagram"
+	"github.com/psa-lang/psac/cmd/psac/internal/graph"
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/runtime"
+)
+
+// data lists what the model assumes, and the values in the fault trees in full.
+func (w *writer) data(d drawings) {
+	drawn, links := map[*graph.Node]bool{}, map[string]string{}
+	diagram.Reach(d.tops, func(n *graph.Node) { drawn[n] = true })
+	var section render.Section
+	for _, group := range []struct {
+		kind    lang.DeclKind
+		caption string
+	}{
+		{lang.ParamDecl, "Parameters"}, {lang.HouseDecl, "Houses"}, {lang.InitiatorDecl, "Initiators"}, {lang.HazardDecl, "Hazards"},
+		{lang.FragilityDecl, "Fragilities"}, {lang.CorrelationDecl, "Correlations"}, {lang.CCFDecl, "Common-cause groups"},
+		{lang.ConstraintDecl, "Constraints"}, {lang.VariableDecl, "Variables"}, {lang.EventDecl, "Events"}, {lang.GateDecl, "Gates"}, {lang.MetricDecl, "Metrics"},
+	} {
+		table, total := render.NewTable("Name", "As declared", "Set to", ">Probability", ">Frequency / yr", ">Error", "Label"), 0
+		for _, decl := range w.trees.Decls {
+			name := decl.Name.Text
+			n, r := w.trees.Node(name), w.results[name]
+			if decl.Kind != group.kind || decl.Kind == lang.GateDecl && r.Name == "" || decl.Kind == lang.EventDecl && w.Query.Targets != nil && !drawn[n] {
+				continue
+			}
+			if total++; total <= listedDecls {
+				links[name] = d.faults.Anchor(n)
+				table.Add(name, definition(decl), w.overridden[name], number(r.Probability), number(r.Frequency), doubt(r), decl.Label)
+			}
+		}
+		if section.AddTable(group.caption, table); total > listedDecls {
+			section.AddNote(fmt.Sprintf("These are the first %d of %d. The inputs hold the rest.", listedDecls, total))
+		}
+	}
+	if section.Blocks != nil {
+		w.chapter("data", "Model data")
+		w.blocks(section.Blocks, links)
+	}
+}
+
+// listedDecls is the most rows in a table of declarations.
+const listedDecls = 1000
+
+func definition(d *lang.Decl) string {
+	const longest = 300
+	var parts []string
+	if d.Value != nil && d.Kind != lang.GateDecl { // a gate is drawn
+		parts = append(parts, graph.Written(d.Value))
+	}
+	for _, field := range d.Fields {
+		parts = append(parts, field.Name.Text+" = "+graph.Written(field.Value))
+	}
+	text := []rune(strings.Join(parts, ", "))
+	if len(text) > longest {
+		return string(text[:longest]) + "…"
+	}
+	return string(text)
+}
+
+func number(x *float64) string {
+	if x == nil {
+		return ""
+	}
+	return render.Scientific(*x)
+}
+
+func doubt(r runtime.Result) string {
+	if cmp.Or(r.Probability, r.Frequency) == nil || r.Error == nil {
+		return ""
+	}
+	return fmt.Sprintf("±%.1e", *r.Error)
+}

@@ -1,0 +1,119 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/diagram"
+	"github.com/psa-lang/psac/cmd/psac/internal/graph"
+	"github.com/psa-lang/psac/cmd/psac/internal/svg"
+	"github.com/psa-lang/psac/runtime"
+)
+
+// drawings is the trees of a report.
+type drawings struct {
+	tops   []*graph.Node
+	faults *diagram.FaultTrees
+	events []svg.Picture
+}
+
+func (w *writer) planDrawings() drawings {
+	trees := w.trees.EventTrees
+	var tops []*graph.Node
+	if w.Query.Targets != nil {
+		trees = slices.DeleteFunc(slices.Clone(trees), func(tree *graph.EventTree) bool { return !w.reports(tree) })
+	}
+	for _, r := range w.Report.Results {
+		if n := w.trees.Node(r.Name); n != nil && n.IsGate() && !w.Query.All {
+			tops = append(tops, n)
+		}
+	}
+	for _, tree := range trees {
+		tops = append(tops, tree.Gates...)
+	}
+	if w.Query.Targets == nil || w.Query.All {
+		tops = append(tops, w.trees.Tops()...)
+	}
+	d := drawings{tops: tops, faults: diagram.Paginate(tops, w.Sheets)}
+	if w.addValues(tops); d.faults.Undrawn > 0 {
+		w.omit("%d gates are not drawn, since the fault trees stop at %d sheets. For more, pass --sheets N, or choose results with --target.", d.faults.Undrawn, w.Sheets)
+	}
+	notes := diagram.Annotations{
+		Value: func(path string) string { return brief(w.results[path]) },
+		Sheet: func(gate string) int { return d.faults.Number(w.trees.Node(gate)) },
+	}
+	undrawn := 0
+	for _, tree := range trees {
+		sheets, rest := diagram.EventTree(tree, notes, w.Sheets-len(d.events))
+		d.events, undrawn = append(d.events, sheets...), undrawn+rest
+	}
+	if undrawn > 0 {
+		w.omit("%d paths are not drawn, since the event trees stop at %d sheets. For more, pass --sheets N.", undrawn, w.Sheets)
+	}
+	return d
+}
+
+// reports says whether any result comes from a tree.
+func (w *writer) reports(tree *graph.EventTree) (found bool) {
+	tree.Root.Walk(func(b *graph.Branch) {
+		found = found || b.End != nil && cmp.Or(w.results[b.End.Path].Name, w.results[b.End.Outcome].Name, w.results[tree.Name].Name) != ""
+	})
+	return found
+}
+
+// brief writes a result for a box or the end of a path.
+func brief(r runtime.Result) string {
+	switch {
+	case r.Frequency != nil:
+		return approximately(r) + short(*r.Frequency) + " / yr"
+	case r.Probability != nil:
+		return approximately(r) + short(*r.Probability)
+	case r.Lower != nil:
+		return "bounded" // three digits would not do its limits justice
+	}
+	return ""
+}
+
+func (w *writer) valueOf(n *graph.Node) string {
+	if n.Kind != graph.House && n.Kind != graph.Initiator {
+		return brief(w.results[n.Name])
+	}
+	if value, ok := w.overridden[n.Name]; ok {
+		return strings.TrimSpace("set " + value)
+	}
+	return n.Text
+}
+
+func (w *writer) draw(d drawings) {
+	for i, picture := range d.events {
+		if i == 0 {
+			w.chapter("event-trees", "Event trees")
+			w.element("p", ` class="note"`, "Each branch is marked with its answer to the heading above it, or with its split fraction. A heading's sheet is that of its fault tree.")
+		}
+		w.figure(fmt.Sprint("et-", i+1), picture)
+	}
+	sheets := d.faults.Draw(w.valueOf)
+	if len(sheets) == 0 {
+		return
+	}
+	w.chapter("fault-trees", "Fault trees")
+	w.element("p", ` class="note"`, "The logic is as written, and a gate is developed once. A value is that of the gate or event taken alone, under the evidence and overrides "+
+		"of the results, and without the houses that a path sets. One marked ≈ is integrated: Model data gives its error.")
+	w.body.WriteString("<figure>" + d.faults.Key().SVG + "</figure>\n")
+	if len(sheets) > 3 {
+		w.body.WriteString("<nav>")
+		listed := map[*graph.Node]bool{}
+		for _, top := range d.tops {
+			if id := d.faults.Anchor(top); id != "" && !listed[top] {
+				listed[top] = true
+				w.body.WriteString(link(id, fmt.Sprintf("%s (%d)", top.Name, d.faults.Number(top))) + "\n")
+			}
+		}
+		w.body.WriteString("</nav>\n")
+	}
+	for _, sheet := range sheets {
+		w.figure(sheet.Anchor, sheet.Picture)
+	}
+}

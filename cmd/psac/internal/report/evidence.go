@@ -1,0 +1,136 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/plot"
+	"github.com/psa-lang/psac/cmd/psac/internal/render"
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+// evidence sets posteriors beside the prior, and gives any explanations.
+func (w *writer) evidence() {
+	explained := &runtime.Report{Explanation: w.Report.Explanation}
+	for _, scenario := range w.Report.Scenarios {
+		explained.Scenarios = append(explained.Scenarios, runtime.Scenario{Name: scenario.Name, Explanation: scenario.Explanation})
+	}
+	explanations := render.Layout(explained)[1:]
+	if w.posterior == nil && len(explanations) == 0 {
+		return
+	}
+	w.chapter("evidence", "Evidence and scenarios")
+	if w.posterior != nil {
+		w.comparison()
+	}
+	for i, section := range explanations {
+		w.heading(fmt.Sprint("explanation-", i+1), section.Title, section.Subtitle)
+		w.blocks(section.Blocks, nil)
+	}
+}
+
+// comparison shows the results, the variables that the evidence moves most, and then
+// the events and gates.
+func (w *writer) comparison() {
+	const chartedVariables = 6
+	p := w.posterior
+	var reported, variables, others []int
+	for i, r := range p.Results {
+		isResult := slices.ContainsFunc(w.Report.Results, func(own runtime.Result) bool { return own.Name == r.Name })
+		if isResult {
+			reported = append(reported, i)
+		}
+		switch {
+		case r.Kind == program.MetricTarget || r.Kind == program.RequirementTarget:
+		case r.States != nil:
+			variables = append(variables, i)
+		default:
+			others = append(others, i)
+		}
+	}
+	moved := make([]float64, len(p.Results))
+	for i := range moved {
+		for _, row := range w.posteriorRows(i) {
+			for _, bar := range row.Bars {
+				moved[i] = max(moved[i], math.Abs(bar.Value-row.Bars[0].Value))
+			}
+		}
+	}
+	mostMoved := func(list []int, count int) []int {
+		// Twins differ in their last digits, which must not decide their order.
+		slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(float32(moved[b]), float32(moved[a])) })
+		return slices.DeleteFunc(list[:min(count, len(list))], func(i int) bool { return moved[i] < 1e-12 })
+	}
+	variables, others = mostMoved(variables, chartedVariables), mostMoved(others, chartedRows)
+	for _, i := range variables {
+		w.posteriorChart(titled(p.Results[i]), w.posteriorRows(i))
+	}
+	var rows []plot.Row
+	for _, i := range others {
+		rows = append(rows, w.posteriorRows(i)...)
+	}
+	w.posteriorChart("The gates and events that move most", rows)
+
+	shown := slices.Concat(reported, slices.DeleteFunc(slices.Concat(variables, others), func(i int) bool { return slices.Contains(reported, i) }))
+	pick := func(results []runtime.Result) (picked []runtime.Result) {
+		for _, i := range shown {
+			picked = append(picked, results[i])
+		}
+		return picked
+	}
+	table := &runtime.Report{Results: pick(p.Results), Evidence: p.Evidence, Notes: p.Notes}
+	for _, scenario := range p.Scenarios {
+		scenario.Results = pick(scenario.Results)
+		table.Scenarios = append(table.Scenarios, scenario)
+	}
+	if len(shown) > 0 {
+		w.blocks(render.Summary(table).Blocks, nil)
+	}
+}
+
+// posteriorRows returns a row for a result, or for each of its states. It returns none
+// unless every column is a probability: a frequency cannot share their axis.
+func (w *writer) posteriorRows(i int) []plot.Row {
+	prior := w.posterior.Results[i]
+	columns, rows := []runtime.Result{prior}, []plot.Row{{Name: prior.Name}}
+	for _, scenario := range w.posterior.Scenarios {
+		columns = append(columns, scenario.Results[i])
+	}
+	if prior.States != nil {
+		rows = make([]plot.Row, len(prior.States))
+	}
+	for _, r := range columns {
+		states := r.States
+		if states == nil && r.Probability != nil {
+			states = runtime.States{{Name: r.Name, Probability: *r.Probability}}
+		}
+		if len(states) != len(rows) {
+			return nil
+		}
+		for j, state := range states {
+			rows[j].Name, rows[j].Bars = state.Name, append(rows[j].Bars, plot.Bar{Value: state.Probability, Text: approximately(r) + short(state.Probability)})
+		}
+	}
+	return rows
+}
+
+func (w *writer) posteriorChart(title string, rows []plot.Row) {
+	const mostBars = 56 // on a printed page
+	chart := plot.Bars{Title: title, Axis: plot.Axis{Title: "Probability"}, Series: []string{"Prior"}}
+	for _, scenario := range w.posterior.Scenarios {
+		chart.Series = append(chart.Series, scenario.Name)
+	}
+	for chart.Rows = range slices.Chunk(rows, max(1, mostBars/(len(chart.Series)+1))) {
+		w.figure("", chart.Draw())
+	}
+}
+
+func approximately(r runtime.Result) string {
+	if r.Method == runtime.Exact {
+		return ""
+	}
+	return "≈"
+}
