@@ -44,17 +44,17 @@ func wire() svg.Pen { return svg.Pen{Stroke: svg.Ink} }
 // painter draws one sheet.
 type painter struct {
 	svg.Canvas
-	trees         *FaultTrees
-	number, stack int
-	value         func(*graph.Node) string
+	trees  *FaultTrees
+	number int
+	value  func(*graph.Node) string
 }
 
 // Draw returns the sheets, with a value, if there is one, in each box.
 func (f *FaultTrees) Draw(value func(*graph.Node) string) []Sheet {
 	sheets := make([]Sheet, len(f.sheets))
 	for i, s := range f.sheets {
-		p := &painter{trees: f, number: i + 1, stack: s.root.stacking(), value: value}
-		columns, rows := s.root.size(p.stack)
+		p := &painter{trees: f, number: i + 1, value: value}
+		columns, rows := s.root.size()
 		width, title := float64(max(columns, 4)*columnWidth+8), fmt.Sprintf("Sheet %d: %s", i+1, s.root.owner)
 		if s.root.node.Name == "" {
 			title += ", continued"
@@ -90,10 +90,10 @@ func (p *painter) origins(from []int, width float64) {
 
 // draw paints a cell and what is under it, and returns the x of its middle.
 func (p *painter) draw(c *cell, left, top float64) float64 {
-	wide, _ := c.size(p.stack)
+	wide, _ := c.size()
 	middle, bus := left+float64(wide*columnWidth)/2, top+rowHeight-9
 	first, last := middle, middle
-	for _, column := range c.columns(p.stack) {
+	for _, column := range c.columns() {
 		drop := left + 3
 		if len(column) == 1 {
 			drop = p.draw(column[0], left, top+rowHeight)
@@ -104,7 +104,7 @@ func (p *painter) draw(c *cell, left, top float64) float64 {
 			side := p.draw(column[i], left+3, y) - boxWidth/2
 			p.Line(wire(), svg.Point{X: drop, Y: bus}, svg.Point{X: drop, Y: y + boxHeight/2}, svg.Point{X: side, Y: y + boxHeight/2})
 		}
-		wide, _ := column[0].size(p.stack)
+		wide, _ := column[0].size()
 		first, last, left = min(first, drop), max(last, drop), left+float64(wide*columnWidth)
 	}
 	stem := top + boxHeight + 5
@@ -163,7 +163,7 @@ func (p *painter) box(n *graph.Node, x, top float64) {
 		p.Text(x, y+float64(i*leading), line, font)
 	}
 	plain.Colour = svg.Blue
-	p.Text(x, top+boxHeight-3.5, plain.Fit(value, room), plain)
+	p.Text(x, top+boxHeight-4.5, plain.Fit(value, room), plain)
 }
 
 func (p *painter) transfer(n *graph.Node, x, y float64) {
@@ -188,8 +188,12 @@ func symbol(c *svg.Canvas, n *graph.Node, x, y float64) {
 	if n.Kind != graph.Same {
 		c.Shape(x, y, shapes[n.Kind], outline())
 	}
-	font, text := svg.Font{Size: 10.5, Colour: svg.Muted}, strings.Join(n.Groups, ", ")
+	font, text := svg.Font{Size: 10.5, Colour: svg.Muted}, ""
 	switch {
+	case n.CommonCause:
+		text = "CCF"
+	case n.Groups != nil:
+		text = "corr."
 	case n.Kind == graph.Vote:
 		font.Colour, font.Bold, text = "", true, fmt.Sprintf("%s of %d", n.Text, len(n.Inputs))
 	case n.IsGate():
@@ -202,24 +206,22 @@ func symbol(c *svg.Canvas, n *graph.Node, x, y float64) {
 func (f *FaultTrees) Key() svg.Picture {
 	names := [...]string{
 		graph.And: "All inputs", graph.Or: "Any input", graph.Xor: "An odd number of inputs", graph.Not: "Not the input", graph.Vote: "At least k of n inputs", graph.Same: "",
-		graph.Basic: "Basic event, and any group it is in", graph.Undeveloped: "Event with no probability", graph.Conditional: "Event that depends on others",
+		graph.Basic: "Basic event", graph.Undeveloped: "Event with no probability", graph.Conditional: "Event that depends on others",
 		graph.House: "House", graph.Initiator: "Initiator", graph.Test: "Condition",
 	}
 	var used [len(names)]*graph.Node
 	transfers := false
-	var note func(c *cell)
-	note = func(c *cell) {
+	var shared, correlated bool
+	note := func(c *cell) {
+		shared, correlated = shared || c.node.CommonCause, correlated || c.node.Groups != nil && !c.node.CommonCause
 		if c.node.IsGate() && c.inputs == nil {
 			transfers = true
 		} else {
 			used[c.node.Kind] = cmp.Or(used[c.node.Kind], c.node)
 		}
-		for _, input := range c.inputs {
-			note(input)
-		}
 	}
 	for _, s := range f.sheets {
-		note(s.root)
+		s.root.each(note)
 	}
 	var c svg.Canvas
 	const pitch, across = 112, 6
@@ -238,6 +240,14 @@ func (f *FaultTrees) Key() svg.Picture {
 			x, y := entry(names[kind])
 			symbol(&c, &graph.Node{Kind: n.Kind, Text: n.Text, Inputs: n.Inputs}, x, y)
 		}
+	}
+	if shared {
+		x, y := entry("In a common-cause group")
+		symbol(&c, &graph.Node{Kind: graph.Basic, CommonCause: true}, x, y)
+	}
+	if correlated {
+		x, y := entry("Has a correlated capacity")
+		symbol(&c, &graph.Node{Kind: graph.Basic, Groups: []string{}}, x, y)
 	}
 	if transfers {
 		x, y := entry("Transfer: developed elsewhere")

@@ -22,6 +22,7 @@ const (
 type cell struct {
 	node   *graph.Node
 	inputs []*cell // nil unless it is developed here
+	stack  int     // how many of the inputs that are not developed hang in one column
 	owner  string  // the nearest gate with a name, itself or above
 }
 
@@ -91,7 +92,7 @@ func (f *FaultTrees) fill(number int) (transfers []*cell) {
 			continue
 		}
 		if f.home[c.node] == 0 && !f.rest[c.node] {
-			if f.develop(c); root.stacking() > 0 {
+			if f.develop(c); root.arrange() {
 				f.home[c.node], queue = number, append(queue, c.inputs...)
 				continue
 			}
@@ -99,6 +100,15 @@ func (f *FaultTrees) fill(number int) (transfers []*cell) {
 		}
 		transfers = append(transfers, c)
 	}
+	root.arrange()
+	root.each(func(c *cell) { // side by side reads best, so stack only where it is needed
+		for c.stack > 1 {
+			if c.stack--; !root.fits() {
+				c.stack++
+				return
+			}
+		}
+	})
 	return transfers
 }
 
@@ -115,23 +125,34 @@ func (f *FaultTrees) develop(c *cell) {
 	}
 }
 
-// stacking returns the fewest leaves that must hang in one column for the sheet to
-// fit, or 0 if it cannot.
-func (c *cell) stacking() int {
+func (c *cell) each(visit func(*cell)) {
+	visit(c)
+	for _, input := range c.inputs {
+		input.each(visit)
+	}
+}
+
+// arrange stacks the leaves of a sheet until it fits, and reports whether it can.
+func (c *cell) arrange() bool {
 	for stack := 1; stack < maxRows; stack++ {
-		if columns, rows := c.size(stack); columns <= maxColumns && rows <= maxRows {
-			return stack
+		if c.each(func(c *cell) { c.stack = stack }); c.fits() {
+			return true
 		}
 	}
-	return 0
+	return false
+}
+
+func (c *cell) fits() bool {
+	columns, rows := c.size()
+	return columns <= maxColumns && rows <= maxRows
 }
 
 // columns groups a gate's inputs: each developed one alone, and the others in stacks.
-func (c *cell) columns(stack int) [][]*cell {
+func (c *cell) columns() [][]*cell {
 	var columns [][]*cell
 	open := -1
 	for _, input := range c.inputs {
-		if input.inputs == nil && open >= 0 && len(columns[open]) < stack {
+		if input.inputs == nil && open >= 0 && len(columns[open]) < c.stack {
 			columns[open] = append(columns[open], input)
 			continue
 		}
@@ -142,9 +163,9 @@ func (c *cell) columns(stack int) [][]*cell {
 	return columns
 }
 
-func (c *cell) size(stack int) (columns, rows int) {
-	for _, column := range c.columns(stack) {
-		wide, tall := column[0].size(stack)
+func (c *cell) size() (columns, rows int) {
+	for _, column := range c.columns() {
+		wide, tall := column[0].size()
 		columns, rows = columns+wide, max(rows, tall, len(column))
 	}
 	return max(columns, 1), rows + 1

@@ -36,7 +36,8 @@ type Node struct {
 	Text   string
 	Inputs []*Node
 	// Groups names the common-cause groups and correlations that an event is in.
-	Groups []string
+	Groups      []string
+	CommonCause bool
 }
 
 // IsGate reports whether the node has inputs.
@@ -141,7 +142,8 @@ func (m *Model) markMembers(group *lang.Decl) {
 	for _, field := range group.Fields {
 		lang.Inspect(field.Value, func(e lang.Expr) bool {
 			if name, ok := e.(*lang.Name); ok && field.Name.Text == "members" && m.named[name.Text] != nil {
-				m.named[name.Text].Groups = append(m.named[name.Text].Groups, group.Name.Text)
+				n := m.named[name.Text]
+				n.Groups, n.CommonCause = append(n.Groups, group.Name.Text), n.CommonCause || group.Kind == lang.CCFDecl
 			}
 			return true
 		})

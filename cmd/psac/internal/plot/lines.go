@@ -31,34 +31,43 @@ type Mark struct {
 	X    float64
 }
 
+// dash keeps lines apart on a grey printout.
+func dash(i int) string { return [...]string{"", "7 4", "2 3", "9 3 2 3", "4 2"}[i%5] }
+
+func keysOf(marks []Mark) (keys []key) {
+	for i, mark := range marks {
+		keys = append(keys, key{mark.Name, svg.Pen{Stroke: svg.Ink, Width: 1.1, Dash: dash(i)}})
+	}
+	return keys
+}
+
+func drawMarks(c *svg.Canvas, x, y scale, marks []Mark, keys []key) {
+	for i, mark := range marks {
+		if x.holds(mark.X) {
+			c.Line(keys[i].pen, svg.Point{X: x.at(mark.X), Y: y.from}, svg.Point{X: x.at(mark.X), Y: y.to})
+		}
+	}
+}
+
 // Draw returns the chart.
 func (l Lines) Draw() svg.Picture {
 	var c svg.Canvas
 	var xs, ys []float64
 	var keys []key
 	for i, s := range l.Series {
-		// Dashes keep the series apart on a grey printout.
-		pen := svg.Pen{Stroke: colour(i), Width: 1.5, Dash: [...]string{"", "7 4", "2 3", "9 3 2 3", "4 2"}[i%5]}
+		pen := svg.Pen{Stroke: colour(i), Width: 1.5, Dash: dash(i)}
 		if i == 0 {
 			pen.Width = 2.2
 		}
 		xs, ys, keys = append(xs, s.X...), append(ys, s.Y...), append(keys, key{s.Name, pen})
 	}
+	keys = append(keys, keysOf(l.Marks)...)
 	x, y, height := frame(&c, heading(&c, l.Title, keys), l.X, l.Y, xs, ys)
 	hidden := 0
 	for i, s := range slices.Backward(l.Series) {
 		hidden += s.draw(&c, x, y, keys[i].pen, l.Dots && i == 0 && len(s.X) <= 40)
 	}
-	for i, mark := range l.Marks {
-		if at := x.at(mark.X); x.holds(mark.X) {
-			c.Line(svg.Pen{Stroke: svg.Ink, Dash: "3 3"}, svg.Point{X: at, Y: y.from}, svg.Point{X: at, Y: y.to})
-			font, gap := svg.Font{Size: 11}, 4.0
-			if at > x.from+font.Width(mark.Name)+8 {
-				font.Anchor, gap = svg.End, -4
-			}
-			c.Text(at+gap, y.to+14*float64(i+1), mark.Name, font)
-		}
-	}
+	drawMarks(&c, x, y, l.Marks, keys[len(l.Series):])
 	if hidden > 0 {
 		l.Note = strings.TrimSpace(fmt.Sprintf("%s %d of %d points are at 0 or off the axes, and are not drawn.", l.Note, hidden, len(xs)))
 	}
@@ -100,20 +109,13 @@ type Histogram struct {
 // Draw returns the chart.
 func (h Histogram) Draw() svg.Picture {
 	var c svg.Canvas
-	var keys []key
-	for i, mark := range h.Marks {
-		keys = append(keys, key{mark.Name, svg.Pen{Stroke: colour(i), Width: 1.6, Dash: [...]string{"", "7 4", "2 3", "9 3 2 3"}[i%4]}})
-	}
+	keys := keysOf(h.Marks)
 	x, y, height := frame(&c, heading(&c, h.Title, keys), h.X, Axis{Title: h.YTitle, Zero: true}, h.Edges, h.Heights)
 	for i, tall := range h.Heights {
 		if left := x.at(h.Edges[i]); tall > 0 && finite(left) {
 			c.Rect(left, y.at(tall), math.Max(1, x.at(h.Edges[i+1])-left), y.from-y.at(tall), svg.Pen{Fill: "#a9c7e4", Stroke: svg.Blue, Width: 0.6})
 		}
 	}
-	for i, mark := range h.Marks {
-		if x.holds(mark.X) {
-			c.Line(keys[i].pen, svg.Point{X: x.at(mark.X), Y: y.from}, svg.Point{X: x.at(mark.X), Y: y.to})
-		}
-	}
+	drawMarks(&c, x, y, h.Marks, keys)
 	return c.Picture(h.Title, width, footnote(&c, height, h.Note))
 }

@@ -65,15 +65,6 @@ func (w *writer) comparison() {
 		return slices.DeleteFunc(list[:min(count, len(list))], func(i int) bool { return moved[i] < 1e-12 })
 	}
 	variables, others = mostMoved(variables, chartedVariables), mostMoved(others, chartedRows)
-	for _, i := range variables {
-		w.posteriorChart(titled(p.Results[i]), w.posteriorRows(i))
-	}
-	var rows []plot.Row
-	for _, i := range others {
-		rows = append(rows, w.posteriorRows(i)...)
-	}
-	w.posteriorChart("The gates and events that move most", rows)
-
 	shown := slices.Concat(reported, slices.DeleteFunc(slices.Concat(variables, others), func(i int) bool { return slices.Contains(reported, i) }))
 	pick := func(results []runtime.Result) (picked []runtime.Result) {
 		for _, i := range shown {
@@ -86,9 +77,26 @@ func (w *writer) comparison() {
 		scenario.Results = pick(scenario.Results)
 		table.Scenarios = append(table.Scenarios, scenario)
 	}
-	if len(shown) > 0 {
-		w.blocks(render.Summary(table).Blocks, nil)
+	var tables []render.Block
+	for _, block := range render.Summary(table).Blocks { // what each column assumes comes first
+		if block.Table != nil {
+			tables = append(tables, block)
+		} else if len(shown) > 0 {
+			w.paragraph(block.Note)
+		}
 	}
+	if w.Query.Scenarios == nil && w.Query.Given == nil {
+		w.element("p", ` class="note"`, "The results assume none of these scenarios, and a requirement under one does not count in the verdict.")
+	}
+	for _, i := range variables {
+		w.posteriorChart(titled(p.Results[i]), w.posteriorRows(i))
+	}
+	var rows []plot.Row
+	for _, i := range others {
+		rows = append(rows, w.posteriorRows(i)...)
+	}
+	w.posteriorChart("The probabilities that move most", rows)
+	w.blocks(tables, nil)
 }
 
 // posteriorRows returns a row for a result, or for each of its states. It returns none

@@ -90,7 +90,11 @@ func mergeResults(results, more []runtime.Result) {
 		}
 		r := &results[i]
 		r.CutSets, r.Notes = cmp.Or(r.CutSets, extra.CutSets), union(r.Notes, extra.Notes)
-		if extra.Importance == nil {
+		if len(extra.Importance) == 0 {
+			continue
+		}
+		if last := len(extra.Importance) - 1; ratio(extra.Importance[0].FussellVesely) <= 0 && ratio(extra.Importance[last].FussellVesely) < 0 {
+			r.Notes = append(r.Notes, "No failure adds to this result, so its importance is left out. For the table, pass --importance.")
 			continue
 		}
 		if r.Importance = mostImportant(extra.Importance); len(r.Importance) < len(extra.Importance) {
@@ -133,9 +137,21 @@ func nodesUnder(tops []*graph.Node) (gates, events []string) {
 	return gates, events
 }
 
+// withLooseEvents adds the events that no gate need hold, such as those that an event
+// tree asks about, unless the report is of chosen targets.
+func (w *writer) withLooseEvents(tops []*graph.Node) []*graph.Node {
+	tops = slices.Clip(tops)
+	for _, d := range w.trees.Decls {
+		if d.Kind == lang.EventDecl && w.Query.Targets == nil {
+			tops = append(tops, w.trees.Node(d.Name.Text))
+		}
+	}
+	return tops
+}
+
 // addValues finds the numbers for the boxes of the fault trees.
 func (w *writer) addValues(tops []*graph.Node) {
-	gates, events := nodesUnder(tops)
+	gates, events := nodesUnder(w.withLooseEvents(tops))
 	add := func(names []string) error {
 		names = slices.DeleteFunc(names, func(name string) bool { return w.results[name].Name != "" })
 		if len(names) == 0 {
@@ -164,7 +180,7 @@ func (w *writer) addValues(tops []*graph.Node) {
 func (w *writer) addPosterior() {
 	var names []string
 	for _, r := range w.Report.Results {
-		if r.Kind != program.MetricTarget && r.Kind != program.RequirementTarget {
+		if r.Curve == nil && r.Ranking == nil {
 			names = append(names, r.Name)
 		}
 	}
@@ -192,7 +208,7 @@ func (w *writer) addPosterior() {
 // suspects names what evidence may point to: each variable, discrete hazard and event
 // and, unless they are many, each gate.
 func (w *writer) suspects() []string {
-	gates, names := nodesUnder(w.trees.Gates)
+	gates, names := nodesUnder(w.withLooseEvents(w.trees.Gates))
 	if len(gates) <= valuedGates {
 		names = append(names, gates...)
 	}
