@@ -37,7 +37,7 @@ func awkward(rng *rand.Rand) chance {
 		return ordinary(rng)
 	}
 	return pick(rng, literal(0), literal(1), literal(1e-20), literal(0.5), literal(1-1e-13), chance{"exponential(50 / h, hour)", 1, math.Exp(-50)},
-		pick(rng, chance{"exponential(50 / h, 1 h)", 1, math.Exp(-50)}, chance{"1 - 1e-20", 1, 1e-20}, chance{"normal_cdf(9)", 1, math.Erfc(9/math.Sqrt2) / 2}))
+		pick(rng, chance{"exponential(50 / h, 1 h)", 1, math.Exp(-50)}, chance{"1 - 1e-20", 1, 1e-20}, chance{"nearly", 1, 1e-20}, chance{"normal_cdf(9)", 1, math.Erfc(9/math.Sqrt2) / 2}))
 }
 
 // formula is logic as a model writes it, and as Go evaluates it.
@@ -58,7 +58,7 @@ type tree struct {
 const houseCount = 2
 
 func newLeaves(rng *rand.Rand, events int, draw func(*rand.Rand) chance) *tree {
-	tr := &tree{text: "param hour = 1 h\n"}
+	tr := &tree{text: "param hour = 1 h\nparam nearly = 1 - 1e-20\n"}
 	for i := range events {
 		tr.events = append(tr.events, draw(rng))
 		tr.addLeaf("event", fmt.Sprint("e", i), tr.events[i].text)
