@@ -67,10 +67,7 @@ func (c *checker) curvesInFile(at env, path located, fields map[string]located) 
 	if s == nil {
 		return nil
 	}
-	// Titles come first. A row that starts with a digit is data, even if it has a typo.
-	start := slices.IndexFunc(s.Rows, func(row []sheet.Cell) bool {
-		return row[0].LooksNumeric() || len(row) > 1 && row[1].LooksNumeric() && (row[0].Value == "" || unicode.IsDigit(rune(row[0].Value[0])))
-	})
+	start := s.FirstPoint()
 	if start < 0 || len(s.Rows[0]) < 2 {
 		c.errorf(at, s.Source.Span(0, 0), "found no rows of an intensity and a frequency")
 		return nil

@@ -180,6 +180,12 @@ func (c *checker) cellValue(e *entity, cell sheet.Cell) lang.Expr {
 		return &lang.Number{Span: cell.Span, Value: x}
 	}
 	at := cell.Position()
+	if cell.Misleads() {
+		c.errorf(e.env(), cell.Span, "%q is ambiguous", cell.Value).Hint = "write a negative number as -10, and a range as uniform(5, 10)"
+		return &lang.Number{Span: cell.Span}
+	} else if !c.spend(e.env(), cell.Span, (at.Line+at.Column)/16) { // the padding stays in memory
+		return &lang.Number{Span: cell.Span}
+	}
 	// Padding makes positions within the cell those of the file.
 	expr, diags := lang.ParseExpr(&lang.Source{Name: at.File, Text: strings.Repeat("\n", at.Line-1) + strings.Repeat(" ", at.Column-1) + cell.Value})
 	if c.diags = append(c.diags, diags...); diags.HasErrors() {

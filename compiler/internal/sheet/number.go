@@ -26,6 +26,9 @@ func (c Cell) numeral() (text string, scale float64) {
 		case '\u00a0', '\u202f', '\u2009', '\'', '’':
 			return ' '
 		}
+		if r >= '！' && r <= '９' { // full-width, as Korean keyboards can type
+			return r - '！' + '!'
+		}
 		return r
 	}, strings.TrimSpace(strings.TrimPrefix(text, "'"))), scale
 }
@@ -39,6 +42,17 @@ func (c Cell) LooksNumeric() bool {
 	}
 	_, okComma := parse(text, ',')
 	return okComma
+}
+
+// Misleads reports whether a cell would be one thing as a formula and another to
+// its writer: an accountant's negative "(10)", a range "5-10", or a date.
+func (c Cell) Misleads() bool {
+	text, _ := c.numeral()
+	if inner := strings.Trim(text, "()"); len(inner) == len(text)-2 && (Cell{Value: inner}).LooksNumeric() {
+		return true
+	}
+	return strings.Trim(text, "0123456789./- ") == "" && !c.LooksNumeric() &&
+		(strings.LastIndex(text, "-") > 0 || strings.Count(text, "/") > 1)
 }
 
 // parse reads a numeral with a decimal mark. The other mark, or a space, may

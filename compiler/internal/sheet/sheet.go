@@ -16,6 +16,9 @@ import (
 	"github.com/psa-lang/psac/lang"
 )
 
+// maxCells limits a file. A cell takes far more memory than its text.
+const maxCells = 10_000_000
+
 // Cell is one field, without the space around it.
 type Cell struct {
 	lang.Span
@@ -44,6 +47,12 @@ func Read(src *lang.Source, diags *lang.Diagnostics) *Sheet {
 		if separator != ',' && !strings.ContainsRune(src.Text, separator) {
 			continue
 		}
+		if strings.Count(src.Text, string(separator))+strings.Count(src.Text, "\n") > maxCells {
+			if separator == ' ' && bestScore >= 0 {
+				continue // the spaces are within cells
+			}
+			return tooLarge(src, diags)
+		}
 		rows, problem := split(src, start, separator)
 		if problem != nil {
 			firstErr = cmp.Or(firstErr, problem)
@@ -59,11 +68,23 @@ func Read(src *lang.Source, diags *lang.Diagnostics) *Sheet {
 		diags.Errorf(src.Span(0, 0), "this file holds no data")
 		return nil
 	}
+	if widest := slices.MaxFunc(best, func(a, b []Cell) int { return len(a) - len(b) }); len(widest)*len(best) > maxCells {
+		return tooLarge(src, diags)
+	}
 	s := &Sheet{Source: src, Rows: withoutBlankColumns(best), semicolons: semicolons}
 	if !s.findDecimalMark(diags) {
 		return nil
 	}
+	if s.endsInTotals() {
+		diags.Errorf(s.Rows[len(s.Rows)-1][0].Span, "this row holds the totals of those above, which would be counted twice").Hint = "delete the row"
+		return nil
+	}
 	return s
+}
+
+func tooLarge(src *lang.Source, diags *lang.Diagnostics) *Sheet {
+	diags.Errorf(src.Span(0, 0), "this file has more than %d cells", maxCells)
+	return nil
 }
 
 func split(src *lang.Source, start int, separator rune) ([][]Cell, *lang.Diagnostic) {
