@@ -154,7 +154,7 @@ func (s *session) computeLoops(wanted []program.Slot, inexact bool) error {
 		m.Bias[1], lanes, s.shifted = 1, 2, slices.Clone(s.values)
 	}
 	if err := m.Run(batch.PerSample, lanes); err != nil || failure != nil {
-		return cmp.Or(failure, err)
+		return cmp.Or(err, failure) // a run that stops leaves NaNs, which fail checks
 	}
 	m.Each(func(slot program.Slot, row *batch.Row) {
 		if s.values[slot] = row[0]; inexact {

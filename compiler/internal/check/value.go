@@ -86,6 +86,9 @@ func (c *checker) spread(at env, values []located) []located {
 			if literal != nil && len(literal.Items) == len(l.items) {
 				e = literal.Items[i].Value
 			}
+			if len(out) >= maxEntities && !c.halted {
+				c.halt(at, e.Extent(), "this list spreads into more than %d values", maxEntities)
+			}
 			if c.spend(at, e.Extent(), 1) {
 				add(item, e)
 			}
