@@ -20,6 +20,13 @@ func (b *bench) trees(paths []string) error {
 	return b.compare(paths, func(text string) string { return text }, nil, nil)
 }
 
+func (b *bench) uncertainty(paths []string) error {
+	value := regexp.MustCompile(`(<define-basic-event [^>]*>\s*)(<float [^>]*/>)`)
+	return b.compare(paths, func(text string) string {
+		return value.ReplaceAllString(text, `$1<lognormal-deviate>$2<float value="3"/><float value="0.95"/></lognormal-deviate>`)
+	}, []string{"--samples", "10000"}, []string{"--uncertainty", "true", "--num-trials", "10000"})
+}
+
 // compare runs both tools on each model, as prepare rewrites it.
 func (b *bench) compare(paths []string, prepare func(string) string, psacFlags, scramFlags []string) error {
 	files, err := models(paths, ".xml")

@@ -28,6 +28,11 @@ var suites = []struct {
 	run               func(b *bench, args []string) error
 }{
 	{"trees", "FOLDER|FILE...", "probability of Open-PSA models, beside SCRAM", (*bench).trees},
+	{"uncertainty", "FOLDER|FILE...", "10,000 samples with lognormal events, beside SCRAM", (*bench).uncertainty},
+	{"alone", "FILE...", "models that SCRAM cannot run; every marginal of a network", (*bench).alone},
+	{"evidence", "FOLDER|FILE...", "a tree with its top observed, beside its plain run", (*bench).evidence},
+	{"equipment", "FILE", "every marginal, and again with each array ten times as long", (*bench).equipment},
+	{"methods", "", "generated seismic, inspection and pipeline models", (*bench).methods},
 	{"watch", "MODEL", "save to result under psac watch, beside a cold run", (*bench).watch},
 	{"scale", "", "growth from 10,000 to 100,000 events", (*bench).scale},
 }
@@ -41,7 +46,7 @@ func main() {
 	flag.Usage = func() {
 		log.Println("usage: go run ./cmd/bench [flags] SUITE [ARGUMENTS]\n\nsuites:")
 		for _, suite := range suites {
-			log.Printf("  %-28s %s", suite.name+" "+suite.args, suite.about)
+			log.Printf("  %-30s %s", suite.name+" "+suite.args, suite.about)
 		}
 		log.Println("\nflags:")
 		flag.PrintDefaults()
