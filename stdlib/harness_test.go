@@ -1,6 +1,7 @@
 package stdlib_test
 
 import (
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -18,7 +19,8 @@ func (f folder) try(t *testing.T, query runtime.Query) (map[string]runtime.Resul
 	t.Helper()
 	dir := t.TempDir()
 	for name, text := range f {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
+		path := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -3,6 +3,8 @@ package stdlib_test
 import (
 	"fmt"
 	"math"
+	"os"
+	"strings"
 	"testing"
 
 	"github.com/psa-lang/psac/runtime"
@@ -215,4 +217,18 @@ func TestFaultyRoutesAreRefused(t *testing.T) {
 		f["route.csv"] = "x,y,diameter,wall,cover,location\n" + row + "\n100,0,600,7.9,1,town\n"
 		f.refused(t, words)
 	}
+}
+
+// A user who copies the library to change it keeps the data beside the model.
+func TestACopyOfTheLibraryReadsTheSameFiles(t *testing.T) {
+	f := bentLine("metric Leaks = line.leaks()")
+	want := *f.run(t, runtime.Query{})["Leaks"].Value
+	for _, name := range []string{"pipeline/failure.psa", "pipeline/fire.psa", "pipeline/line.psa"} {
+		text, err := os.ReadFile(name)
+		if f[name] = string(text); err != nil {
+			t.Fatal(err)
+		}
+	}
+	f["model.psa"] = strings.Replace(f["model.psa"], "std/", "", 1)
+	expect(t, "leaks", *f.run(t, runtime.Query{})["Leaks"].Value, want, 0)
 }

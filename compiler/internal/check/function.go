@@ -78,10 +78,13 @@ func (c *checker) apply(at env, callee lang.Expr, f *function, args []located) v
 	inside := at
 	inside.scope = &scope{parent: f.scope, pkg: f.scope.pkg, dry: at.scope.dry, caller: at.scope, call: callee}
 	for i, param := range f.decl.Params {
+		given := at
 		if args[i].expr == nil {
-			args[i] = c.locate(inside, param.Value)
+			args[i], given = c.locate(inside, param.Value), inside
 		}
 		inside = c.binding(inside, &param.Name, args[i].value)
+		bound := inside.scope.names[param.Name.Text]
+		bound.arg, bound.argEnv = args[i].expr, given
 	}
 	return c.eval(inside, f.decl.Value)
 }

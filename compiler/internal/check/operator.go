@@ -165,6 +165,9 @@ func (c *checker) power(at env, base number, exponent located) value {
 }
 
 func (c *checker) comparison(at env, e *lang.Operation, left, right located) value {
+	if left.value == nil { // already reported, and it may have been a text
+		return nil
+	}
 	if e.Op == lang.Equal || e.Op == lang.NotEqual {
 		if equal, handled := c.equality(at, left, right); handled {
 			if cond, ok := equal.(condition); ok && e.Op == lang.NotEqual {

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"fmt"
 	"hash/crc32"
 	"math"
@@ -31,14 +30,14 @@ func fieldName(heading string) (name, unit string) {
 // csv reads a table. Each named argument asks for a column and gives its unit,
 // "text", or the texts allowed. With none, the rows can only make an array of parts.
 func (k *call) csv() value {
-	// A file that the standard library is asked to read lies beside whoever asked.
+	// A file named through an argument lies beside whoever gave the argument.
 	at, file := k.at, k.named["file"]
-	for at.scope.pkg != nil && at.scope.pkg.Standard && (at.scope.caller != nil || at.scope.part != nil) {
-		if at.scope.part != nil {
-			at.scope, file.expr = at.scope.part.scope, at.scope.part.ident
-		} else {
-			at.scope, file.expr = at.scope.caller, cmp.Or(at.scope.call, file.expr)
+	for name, isName := file.expr.(*lang.Name); isName; name, isName = file.expr.(*lang.Name) {
+		e := at.scope.find(name.Text)
+		if e == nil || e.arg == nil {
+			break
 		}
+		at.scope, file.expr = e.argEnv.scope, e.arg
 	}
 	s := k.openSheet(at, file)
 	if s == nil {

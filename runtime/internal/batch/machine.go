@@ -84,44 +84,9 @@ func (m *Machine) check(f *frame, check int, rows []Row, lanes int) {
 }
 
 func (m *Machine) execute(f *frame, s *step, rows []Row, lanes int) {
-	dst := &rows[s.dst]
 	if s.Op > program.Counter {
 		m.executeArray(f, s, rows, lanes)
-		return
-	}
-	a, b := &rows[s.args[0]], &rows[s.args[len(s.args)-1]]
-	switch f := s.Op.Unary(); {
-	case s.quantile != nil:
-		for i, u := range a[:lanes] {
-			dst[i] = s.quantile.At(u)
-		}
-	case s.Op == program.Add:
-		for i := range dst {
-			dst[i] = a[i] + b[i]
-		}
-	case s.Op == program.Sub:
-		for i := range dst {
-			dst[i] = a[i] - b[i]
-		}
-	case s.Op == program.Mul:
-		for i := range dst {
-			dst[i] = a[i] * b[i]
-		}
-	case s.Op == program.Div:
-		for i := range dst {
-			dst[i] = a[i] / b[i]
-		}
-	case f != nil:
-		for i, x := range a[:lanes] {
-			dst[i] = f(x)
-		}
-	default:
-		var x [16]float64
-		for lane := range lanes {
-			for i, arg := range s.args {
-				x[i] = rows[arg][lane]
-			}
-			dst[lane] = s.Op.Apply(x[:])
-		}
+	} else if !s.arithmetic(rows) {
+		s.byLane(rows, lanes)
 	}
 }
