@@ -77,7 +77,7 @@ func ParseValue(text string) (program.Quantity, error) {
 // likelihoods such as [true: 0.9, false: 0.2].
 func ParseObservation(name, text string) (program.Observation, error) {
 	o, err := parseWith(text, func(e lang.Expr) (program.Observation, lang.Diagnostics) { return check.Finding(name, e) })
-	if err != nil && !(strings.HasPrefix(text, "[") && strings.Contains(text, ":")) {
+	if err != nil && (!strings.HasPrefix(text, "[") || !strings.Contains(text, ":")) {
 		return program.Observation{Name: name, Value: program.Quantity{Text: text, TextOnly: true}}, nil
 	}
 	o.Value.Text = cmp.Or(o.Value.Text, text)

@@ -134,7 +134,7 @@ func (g *group) jointly(set zbdd.Set) (float64, error) {
 	alone := *g.session
 	alone.Modules, alone.query.Tolerance = []program.Module{module}, max(g.query.Tolerance, 2e-3)
 	own := &term{Term: program.Term{Frequency: program.None, Weight: g.Weight, Root: program.Root{Edge: edge}}}
-	r := &regime{session: &alone, hazard: g.regime.hazard}
+	r := &regime{session: &alone, hazard: g.hazard}
 	alone.regimes = []*regime{r}
 	r.add(nil, []*term{own})
 	err := r.evaluate()

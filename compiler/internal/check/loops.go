@@ -187,7 +187,7 @@ func (k *call) overRange(each *lang.For, over located) value {
 	counter, name := k.counter(), k.loopName(each)
 	x := r.from.like(counter)
 	x.flat = name
-	body, wanted := k.iteration(k.at, each, x)
+	body, _ := k.iteration(k.at, each, x)
 	if each.Where != nil {
 		return k.fail("%s takes no where; narrow the range, or use if", k.name)
 	}
@@ -196,7 +196,8 @@ func (k *call) overRange(each *lang.For, over located) value {
 		if !ok {
 			return nil
 		}
-		if wanted = k.truth(cond.ref); wanted == program.None {
+		wanted := k.truth(cond.ref)
+		if wanted == program.None {
 			return k.fail("farthest needs a comparison of numbers")
 		}
 		return k.flatLoop(x.like(k.loop(program.Crossing, 0, counter, r.from.slot, r.to.slot, wanted)), name, over, body, nil)

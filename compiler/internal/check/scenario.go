@@ -15,7 +15,8 @@ type scenario struct {
 
 // quantityOf returns a value that is known now.
 func (c *checker) quantityOf(at env, v located) (program.Quantity, bool) {
-	slot, q := program.None, program.Quantity{}
+	var slot program.Slot
+	var q program.Quantity
 	switch x := v.value.(type) {
 	case text:
 		return program.Quantity{Text: string(x), TextOnly: true}, true
