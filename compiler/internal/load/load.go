@@ -14,7 +14,10 @@ import (
 	"github.com/psa-lang/psac/stdlib"
 )
 
-const maxImportDepth = 100
+const (
+	maxImportDepth = 100
+	maxPathLength  = 4096
+)
 
 // Package is the files that share one namespace.
 type Package struct {
@@ -66,7 +69,7 @@ func (l *Loader) Load(paths []string) (*Package, lang.Diagnostics) {
 	var sources []*lang.Source
 	for _, file := range files {
 		// The user named this file, or only the folder that holds a link to it.
-		if src, err := l.read(file, slices.Contains(paths, file)); err != nil {
+		if src, err := l.read(file, slices.Contains(paths, file) && !isCommittedLink(file)); err != nil {
 			l.diags.Errorf(lang.Span{}, "%v", err)
 		} else {
 			sources = append(sources, src)
@@ -142,10 +145,14 @@ func (l *Loader) importPackage(path *lang.String) *Package {
 	name, standard := strings.CutPrefix(path.Value, "std/")
 	key := path.Value
 	if !standard {
-		name = relativeTo(path.Source, path.Value)
-		if _, err := os.Stat(name); err != nil && formatOf(name) == nil {
-			if _, err := os.Stat(name + ".psa"); err == nil {
-				name += ".psa"
+		var err error
+		if name, err = relativeTo(path.Source, path.Value); err != nil {
+			l.diags.Errorf(path.Span, "%v", err)
+			return nil
+		}
+		for _, extension := range []string{".psa", ".PSA"} {
+			if full := onDisk(name + extension); formatOf(name) == nil && !exists(name) && exists(full) {
+				name = full
 			}
 		}
 		key = realPath(name)
@@ -204,10 +211,17 @@ func (l *Loader) importedSources(name string, standard bool) ([]*lang.Source, er
 
 // relativeTo resolves a path that a source names. Either slash separates folders,
 // so that a model written on Windows reads the same everywhere.
-func relativeTo(from *lang.Source, path string) string {
-	path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/"))
-	if filepath.IsAbs(path) {
-		return path
+func relativeTo(from *lang.Source, path string) (string, error) {
+	slashed := strings.ReplaceAll(path, `\`, "/")
+	// Windows connects to a share as soon as it is asked whether the path exists.
+	if strings.HasPrefix(slashed, "//") || strings.HasPrefix(slashed, "/??/") {
+		return "", fmt.Errorf("%s is a network path, which a model cannot read", path)
 	}
-	return filepath.Join(filepath.Dir(from.Name), path)
+	if len(path) > maxPathLength {
+		return "", fmt.Errorf("this path is longer than %d bytes", maxPathLength)
+	}
+	if path = filepath.FromSlash(slashed); !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(from.Name), path)
+	}
+	return onDisk(filepath.Clean(path)), nil
 }

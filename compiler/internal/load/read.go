@@ -31,6 +31,13 @@ func findHome(folder string) home {
 	}
 }
 
+// isCommittedLink reports whether a path is a link in a repository. Whoever names
+// the files of a pull request has not chosen where such a link leads.
+func isCommittedLink(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && info.Mode()&os.ModeSymlink != 0 && findHome(filepath.Dir(path)).repository
+}
+
 func absolute(path string) string {
 	if full, err := filepath.Abs(path); err == nil {
 		return full
@@ -67,22 +74,37 @@ func (l *Loader) permit(path string, isImport bool) error {
 	return fmt.Errorf("%s lies outside the model's repository or folder; if you trust the model, pass --allow with the folder to read", path)
 }
 
+// onDisk returns a path with each name spelled as the disk has it. Sources are
+// composed, but files that come from macOS may have decomposed names.
+func onDisk(path string) string {
+	if exists(path) || path == filepath.Dir(path) {
+		return path
+	}
+	folder, name := onDisk(filepath.Dir(path)), filepath.Base(path)
+	if decomposed := filepath.Join(folder, norm.NFD.String(name)); exists(decomposed) {
+		return decomposed
+	}
+	return filepath.Join(folder, name)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
 // Open reads a file that a source names, such as a table or an included file.
 func (l *Loader) Open(from *lang.Source, path string) (*lang.Source, error) {
-	path = relativeTo(from, path)
-	if err := l.permit(path, false); err != nil {
+	path, err := relativeTo(from, path)
+	if err == nil {
+		err = l.permit(path, false)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return l.read(path, false)
 }
 
 func (l *Loader) read(path string, named bool) (*lang.Source, error) {
-	if _, err := os.Lstat(path); err != nil {
-		// Sources are composed, but macOS writes file names decomposed.
-		if _, err := os.Lstat(norm.NFD.String(path)); err == nil {
-			path = norm.NFD.String(path)
-		}
-	}
 	l.Touched = append(l.Touched, path)
 	if !named {
 		if err := l.permit(path, IsNative(realPath(path))); err != nil {
