@@ -63,6 +63,7 @@ func (p *piece) parse(s *scanner, known *shapes) {
 	if b.startsWithKeyword() {
 		if rule := known.match(b); rule != nil {
 			p.decl = b.decl(rule)
+			b.warnOfDecimalCommas()
 		}
 	}
 	p.diags = append(p.diags, b.diags...)
