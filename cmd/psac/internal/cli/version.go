@@ -9,8 +9,14 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// version is the module's, which the Go tool takes from the tag or the commit.
+// release is set by scripts/release, through the linker.
+var release string
+
+// version is the release's, or the module's, which the Go tool takes from the tag or the commit.
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		return info.Main.Version
 	}
