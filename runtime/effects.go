@@ -55,22 +55,18 @@ type effect struct {
 	rise, retrofit float64
 }
 
-// effects holds the effect of each event that a sum of terms depends on.
+// effects holds the effect of some events on a sum of terms.
 type effects struct {
 	total, weight float64
 	of            map[int]*effect
 }
 
-func (e effects) on(event int, chance float64) effect {
-	if own := e.of[event]; own != nil {
-		return *own
-	}
-	return effect{Influence: exact.Influence{With: e.total, Without: e.total}, chance: chance * e.weight, jointly: chance * e.total}
-}
-
-// effectsOn takes terms of one regime.
-func (r *regime) effectsOn(terms []*term, m measures) (effects, error) {
+// effectsOn takes terms of one regime, and events that they need not depend on.
+func (r *regime) effectsOn(terms []*term, m measures, events []int) (effects, error) {
 	out, gain := effects{of: map[int]*effect{}}, math.Log(cmp.Or(r.query.Retrofit, DefaultRetrofit))
+	for _, id := range events {
+		out.of[id] = new(effect)
+	}
 	seeds, cost := make([]exact.Seed, len(terms)), 2000.0
 	needed := exact.Needed(r.Modules, rootsOf(terms)...)
 	for _, module := range needed {
@@ -86,9 +82,10 @@ func (r *regime) effectsOn(terms []*term, m measures) (effects, error) {
 		}
 		total, found := influences(forward, seeds)
 		out.total, out.weight = out.total+total, out.weight+w.weight
-		for id, in := range found {
-			if out.of[id] == nil {
-				out.of[id] = new(effect)
+		for _, id := range events {
+			in, matters := found[id]
+			if !matters {
+				in = exact.Influence{With: total, Without: total}
 			}
 			e, chance := out.of[id], w.chances[id]
 			e.With, e.Without, e.Difference = e.With+in.With, e.Without+in.Without, e.Difference+in.Difference

@@ -16,7 +16,10 @@ import (
 	"github.com/psa-lang/psac/runtime/program"
 )
 
-var errImpossible = errors.New("the evidence is impossible")
+var (
+	errImpossible = errors.New("the evidence is impossible")
+	errFaint      = errors.New("the probability of the evidence is too small for cut sets, importance, correlation or a hazard curve; set what is known in place of observing it")
+)
 
 // evidence is what a session is conditioned on.
 type evidence struct {
@@ -182,6 +185,12 @@ func (s *session) conjoin(all []observed) error {
 // conflict names a set of observations that cannot all hold, none of which can be spared.
 func conflict(ctx context.Context, p *program.Program, query Query) error {
 	query = Query{Set: query.Set, Given: query.Given, Memory: query.Memory, Tolerance: 0.5}
+	if query.Targets = []string{query.Given[0].Name}; p.Network != nil {
+		// The network scales its tables, so it can tell the faint from the impossible.
+		if _, err := solve(ctx, p, query); err == nil {
+			return errFaint
+		}
+	}
 	for i := len(query.Given) - 1; i >= 0 && len(query.Given) > 1; i-- {
 		fewer := query
 		fewer.Given = slices.Delete(slices.Clone(query.Given), i, i+1)

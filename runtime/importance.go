@@ -15,34 +15,39 @@ func (s *session) addImportance(r *Result, t *target) error {
 		r.Notes = append(r.Notes, "Importance needs the exact diagram, and is left out.")
 		return nil
 	}
-	var parts []effects
+	var parts, given []effects
+	events, likelihood := s.weighedEvents(t), 1.0
 	for _, regime := range s.regimes {
 		terms := slices.DeleteFunc(slices.Clone(t.terms), func(term *term) bool { return s.regimeOf(term) != regime })
 		if len(terms) > 0 {
-			part, err := regime.effectsOn(terms, t.measures)
+			part, err := regime.effectsOn(terms, t.measures, events)
 			if parts = append(parts, part); err != nil {
 				return err
 			}
 		}
 	}
-	given := effects{total: 1, weight: 1}
 	if s.evidence.term != nil {
-		var err error
-		if given, err = s.regimes[0].effectsOn([]*term{s.evidence.term}, measures{}); err != nil {
+		part, err := s.regimes[0].effectsOn([]*term{s.evidence.term}, measures{}, events)
+		if given, likelihood = []effects{part}, part.total; err != nil {
 			return err
 		}
 	}
+	overHazard := slices.ContainsFunc(t.terms, func(term *term) bool { return term.Hazard != "" })
 	total, folded := 0.0, []string{}
 	for _, part := range parts {
 		total += part.total
 	}
-	for _, pieces := range s.piecesOf(s.eventsOf(t)) {
+	for _, pieces := range s.piecesOf(events) {
 		event := s.Events[pieces[0]]
 		if slices.ContainsFunc(pieces, func(id int) bool { return s.Events[id].Folded }) {
 			folded = append(folded, cmp.Or(event.Of, event.Name))
-		} else {
-			r.Importance = append(r.Importance, s.importanceOf(pieces, s.combined(pieces, parts), total, s.combined(pieces, []effects{given}), given.total))
+			continue
 		}
+		own, onEvidence := s.combined(pieces, parts), s.combined(pieces, given)
+		if given != nil && (!overHazard || onEvidence.Difference != 0) {
+			own.chance = onEvidence.jointly / likelihood
+		}
+		r.Importance = append(r.Importance, s.importanceOf(pieces, own, total, onEvidence, likelihood))
 	}
 	sortImportance(r.Importance)
 	if len(folded) > 0 {
@@ -50,9 +55,26 @@ func (s *session) addImportance(r *Result, t *target) error {
 			count(len(folded), "event"), someOf(folded)))
 	}
 	if truth := cmp.Or(r.Probability, r.Frequency); s.correlated(t) && *truth > 0 {
-		r.Notes = append(r.Notes, coarser("The importance measures", total/given.total, *truth))
+		r.Notes = append(r.Notes, coarser("The importance measures", total/likelihood, *truth))
 	}
 	return nil
+}
+
+// weighedEvents leaves out those whose chance varies but is never computed, since
+// the result does not depend on them.
+func (s *session) weighedEvents(t *target) []int {
+	computed, seen := map[int]bool{}, map[*regime]bool{}
+	for _, term := range t.terms {
+		r := s.regimeOf(term)
+		if r.cells == nil {
+			return s.eventsOf(t)
+		}
+		for i := 0; !seen[r] && i < len(r.cells.diagrams.Events); i++ {
+			computed[r.cells.diagrams.Events[i]] = true
+		}
+		seen[r] = true
+	}
+	return slices.DeleteFunc(s.eventsOf(t), func(id int) bool { return !computed[id] && !s.Events[id].Folded })
 }
 
 // piecesOf groups the events that importance is given for: each on its own, but the
@@ -78,7 +100,7 @@ func (s *session) combined(pieces []int, parts []effects) (sum effect) {
 	for i, part := range parts {
 		total += part.total
 		for _, id := range pieces {
-			e := part.on(id, s.chances[id].P)
+			e := part.of[id]
 			sum.With, sum.Without, sum.Difference = sum.With+e.With, sum.Without+e.Without, sum.Difference+e.Difference
 			sum.jointly, sum.critically, sum.rise, sum.retrofit = sum.jointly+e.jointly, sum.critically+e.critically, sum.rise+e.rise, sum.retrofit+e.retrofit
 			if i == 0 || e.chance > 0 && sum.chance == 0 {
@@ -87,8 +109,11 @@ func (s *session) combined(pieces []int, parts []effects) (sum effect) {
 		}
 	}
 	if s.Events[pieces[0]].Role == program.CaseRole {
-		if sum.With, sum.Without = total+sum.rise, total-sum.critically; sum.Without < 1e-13*total {
-			sum.Without = 0
+		sum.With, sum.Without = total+sum.rise, total-sum.critically
+		for _, forced := range []*float64{&sum.With, &sum.Without} {
+			if *forced < 1e-13*total { // all that the subtraction left is rounding
+				*forced = 0
+			}
 		}
 	}
 	return sum
@@ -109,8 +134,9 @@ func (s *session) importanceOf(pieces []int, e effect, total float64, given effe
 		if !math.IsNaN(with - without) {
 			out.Birnbaum = with - without
 		}
-	} else if slices.ContainsFunc(pieces, func(id int) bool { return s.hasFragility(id) }) {
-		out.Retrofit = ratio(e.retrofit, total)
+	}
+	if slices.ContainsFunc(pieces, s.hasFragility) {
+		out.Retrofit = ratio(e.retrofit*likelihood-total*given.retrofit, total*(likelihood-given.retrofit))
 	}
 	if out.Criticality = out.FussellVesely; event.Role == program.CaseRole {
 		out.Diagnostic = nil

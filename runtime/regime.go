@@ -184,6 +184,8 @@ func (s *session) divideByEvidence() error {
 	likelihood, doubt := s.likelihood(), 0.0
 	if likelihood == 0 {
 		return errImpossible
+	} else if likelihood < 1e-280 { // what it divides has lost digits
+		return errFaint
 	}
 	if base := s.regimes[0]; s.evidence.term != nil {
 		doubt = base.watches[len(base.watches)-1].err / likelihood

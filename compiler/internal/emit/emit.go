@@ -140,11 +140,17 @@ func (e *emitter) emitDiagrams(ctx context.Context, targets, extras []*target, d
 		e.free = e.Values.Dependents(e.Keep)
 	}
 	tossed := slices.ContainsFunc(e.Events, func(event *model.Event) bool { return event.Role == program.ChoiceRole })
-	if tooWide != nil && tossed {
-		e.TimeLimit = min(e.TimeLimit, 10*time.Second)
+	trial := ctx
+	if tooWide != nil && tossed && !e.NeedDiagrams {
+		// Bounds are of no use for a variable, so no time goes to finding them.
+		var cancel context.CancelFunc
+		trial, cancel = context.WithTimeout(ctx, min(e.TimeLimit, 10*time.Second))
+		defer cancel()
 	}
-	units, err := e.solveAll(ctx, append(e.group(targets, false), e.group(extras, true)...))
-	if err != nil {
+	units, err := e.solveAll(trial, append(e.group(targets, false), e.group(extras, true)...))
+	if err != nil && trial.Err() != nil && ctx.Err() == nil {
+		return tooWide
+	} else if err != nil {
 		return err
 	}
 	e.listEvents()

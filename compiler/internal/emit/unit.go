@@ -76,6 +76,9 @@ func (e *emitter) solveEach(ctx context.Context, units []*unit, attempt func(con
 	group.SetLimit(cap(e.cores))
 	for i, u := range units {
 		job := func() error {
+			if errs[i] = ctx.Err(); errs[i] != nil {
+				return errs[i]
+			}
 			if errs[i] = attempt(ctx, u); solve.Exhausted(errs[i]) {
 				return ctx.Err()
 			}

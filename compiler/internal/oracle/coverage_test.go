@@ -1,0 +1,127 @@
+package oracle
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
+)
+
+var coverageCases = flag.Int("cases", 3, "how many cases of each kind to measure the coverage of stated errors on")
+
+// coverage compares stated errors with true ones. An error is a 99% limit, so a few
+// may fall short, but none by much.
+type coverage struct {
+	cases, missed       int
+	worst, worstOverrun float64
+}
+
+func (c *coverage) add(t *testing.T, what string, got, stated *float64, want float64) {
+	t.Helper()
+	if got == nil || stated == nil {
+		t.Fatalf("%s lacks a value or an error", what)
+	}
+	// The reference has an error of its own.
+	gap, allowed := math.Abs(*got-want), *stated+1e-7*want
+	c.cases, c.worst, c.worstOverrun = c.cases+1, max(c.worst, gap/want), max(c.worstOverrun, gap/allowed)
+	if gap > allowed {
+		c.missed++
+	}
+	if !(gap <= 2*allowed) || *stated > 0.02*want {
+		t.Errorf("%s = %v ± %.2g, want %v", what, *got, *stated, want)
+	}
+}
+
+func (c *coverage) judge(t *testing.T) {
+	t.Helper()
+	t.Logf("%d of %d errors fall short; the largest true error is %.2g of the result, and %.2g of that stated", c.missed, c.cases, c.worst, c.worstOverrun)
+	if c.missed > 1+c.cases/40 {
+		t.Error("that is too many")
+	}
+}
+
+func forSites(t *testing.T, property func(t *testing.T, rng *rand.Rand, s *site, c *coverage)) {
+	for kind, newSite := range siteKinds {
+		t.Run(kind, func(t *testing.T) {
+			var c coverage
+			for seed := range *coverageCases {
+				rng := rand.New(rand.NewPCG(2, uint64(seed)))
+				t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { property(t, rng, newSite(rng, 3+rng.IntN(6)), &c) })
+			}
+			c.judge(t)
+		})
+	}
+}
+
+func at(t *testing.T, a float64) []program.Observation {
+	return []program.Observation{observation(t, "Quake", fmt.Sprint(a, " g"))}
+}
+
+func TestErrorsCoverAtOneIntensity(t *testing.T) {
+	forSites(t, func(t *testing.T, rng *rand.Rand, s *site, c *coverage) {
+		k := pick(rng, 1, 2, len(s.equipment), len(s.equipment))
+		a := reaches(pick(rng, 1e-8, 1e-8, 1e-4, 0.2), 10, func(a float64) float64 { return s.mean(a, 0.6, atLeast(k)) })
+		got := answers(t, quake.declared("Quake")+s.text+fmt.Sprintf("gate Top = atleast(%d, %s)", k, s.all()), runtime.Query{Given: at(t, a)})["Top"]
+		c.add(t, fmt.Sprint("Top at ", a), got.Probability, got.Error, s.mean(a, 0.12, atLeast(k)))
+	})
+}
+
+func TestErrorsCoverOverTheHazard(t *testing.T) {
+	forSites(t, func(t *testing.T, rng *rand.Rand, s *site, c *coverage) {
+		k := pick(rng, 1, 2, len(s.equipment))
+		fragility := func(a float64) float64 { return s.mean(a, 0.2, atLeast(k)) }
+		got := answers(t, quake.declared("Quake")+s.text+fmt.Sprintf("gate Top = atleast(%d, %s)", k, s.all()), runtime.Query{})["Top"]
+		c.add(t, "the frequency", got.Frequency, got.Error, quake.frequency(fragility))
+
+		// One step of Newton's method from psac's answer.
+		a := *got.HCLPF
+		here := fragility(a)
+		c.add(t, "the HCLPF", got.HCLPF, got.HCLPFError, a*math.Pow(1.001, math.Log(0.01/here)/math.Log(fragility(1.001*a)/here)))
+	})
+}
+
+// A chain, in which each capacity depends on the last, has as many factors as members,
+// and is integrated link by link.
+func TestErrorsCoverInAChain(t *testing.T) {
+	var c coverage
+	forSeeds(t, 2**coverageCases, func(t *testing.T, rng *rand.Rand) {
+		const step, points = 0.01, 500
+		count, rho, limit := 3+rng.IntN(6), between(rng, 0.3, 0.95), between(rng, -4.5, -2.5)
+		simpson := func(i int) float64 { return step / 3 * float64(2+2*(i%2)-max(0, 1-i)) }
+		density, want, spread := make([]float64, points), 0.0, math.Sqrt(1-rho*rho)
+		for i := range density {
+			density[i] = math.Exp(-math.Pow(limit-step*float64(i), 2)/2) / math.Sqrt(2*math.Pi)
+		}
+		for range count - 1 {
+			next := make([]float64, points)
+			for i := range next {
+				for j, before := range density {
+					z := (limit - step*float64(i) - rho*(limit-step*float64(j))) / spread
+					next[i] += simpson(j) * before * math.Exp(-z*z/2) / (spread * math.Sqrt(2*math.Pi))
+				}
+			}
+			density = next
+		}
+		for i, p := range density {
+			want += simpson(i) * p
+		}
+		text := alike(count, matrixText(count, func(i, j int) float64 { return math.Pow(rho, float64(j-i)) }))
+		got := answers(t, text, runtime.Query{Targets: []string{"All"}, Given: at(t, math.Exp(limit*0.4))})["All"]
+		c.add(t, fmt.Sprint("All at ", limit), got.Probability, got.Error, want)
+	})
+	c.judge(t)
+}
+
+// alike returns a model of like components, with a median of 1 g and a beta of 0.4.
+func alike(count int, rho string) string {
+	return quake.declared("Quake") + fmt.Sprintf(`fragility F { hazard = Quake, median = 1 g, beta = 0.4 }
+event c[%d] = F
+correlation K { members = c, rho = %s }
+gate All = all(c)
+gate Any = any(c)
+`, count, rho)
+}
