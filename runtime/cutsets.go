@@ -20,6 +20,7 @@ type group struct {
 	*term
 	*regime
 	roots []program.Root
+	total float64 // of its terms together
 }
 
 func (s *session) groupsOf(t *target) []*group {
@@ -31,7 +32,7 @@ func (s *session) groupsOf(t *target) []*group {
 			index[key] = &group{term: term, regime: s.regimeOf(term)}
 			groups = append(groups, index[key])
 		}
-		index[key].roots = append(index[key].roots, term.Root)
+		index[key].roots, index[key].total = append(index[key].roots, term.Root), index[key].total+term.lower
 	}
 	return groups
 }
@@ -62,6 +63,8 @@ type cutter struct {
 	measures
 	out   *CutSets
 	total float64 // the sum over all sets, before truncation
+	// drift is how far the result moves when it is integrated on the sums' points.
+	drift float64
 }
 
 func (s *session) addCutSets(r *Result, t *target) error {
@@ -103,6 +106,7 @@ type families struct{ minimal, all, kept *zbdd.Family }
 // sums is what a group adds to a result, before its rate and the evidence scale it.
 type sums struct {
 	all, kept, keptBound, minimal, minimalBound float64
+	whole                                       float64 // the group itself, under correlation
 	keptCount                                   *big.Int
 	top                                         []zbdd.Set
 }
@@ -136,6 +140,9 @@ func (c *cutter) addGroup(g *group) (err error) {
 	}
 	c.total, c.out.RareEvent, c.out.MCUB = c.total+scale*own.all, c.out.RareEvent+scale*own.kept, c.out.MCUB+scale*own.keptBound
 	c.out.Count.Add(c.out.Count, own.keptCount)
+	if g.cells != nil && g.cells.members != nil {
+		c.drift += scale * (own.whole - g.total*c.likelihood())
+	}
 	if m := c.out.Minimal; m != nil {
 		m.RareEvent, m.MCUB = m.RareEvent+scale*own.minimal, m.MCUB+scale*own.minimalBound
 		m.Count.Add(m.Count, f.minimal.Count())
@@ -235,8 +242,8 @@ func (c *cutter) notes(r *Result, t *target) []string {
 	}
 	truth := cmp.Or(r.Probability, r.Frequency)
 	const far = 1.1
-	if c.correlated(t) {
-		notes = append(notes, "Under correlation each cut set has its joint probability. The sums are integrated on fewer points than the result, and are good to about a percent.")
+	if c.correlated(t) && *truth > 0 {
+		notes = append(notes, "Under correlation each cut set has its joint probability. "+coarser("The sums", *truth+c.drift, *truth))
 	}
 	if c.Form == Disjoint && !c.correlated(t) && math.Abs(c.total-*truth) > 1e-6**truth {
 		notes = append(notes, "Some of its paths overlap. The result sums the paths, while the disjoint terms sum to their union.")

@@ -8,6 +8,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/zbdd"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -53,6 +54,7 @@ func byProbability(a, b zbdd.Set) int { return cmp.Compare(b.Probability, a.Prob
 // those their joint probability over all worlds.
 func (c *cutter) overWorlds(g *group, f families, cutoff float64) (out sums, err error) {
 	depth, cost := 2*c.Top+10, 3000+50*float64(f.all.Size()+f.minimal.Size())+4000*float64(c.Top)
+	needed := exact.Needed(c.Modules, g.roots...)
 	each := func(visit func(w *world, weight float64)) error {
 		return g.eachWorld(2e9/float64(c.reported), cost, func(w *world) error {
 			visit(w, w.weight*w.value(g.Weight))
@@ -68,6 +70,12 @@ func (c *cutter) overWorlds(g *group, f families, cutoff float64) (out sums, err
 		err = each(func(w *world, weight float64) {
 			if found.gather(f.kept, w, weight, depth); first {
 				out.add(f, w, weight)
+			}
+			if first && g.cells.members != nil {
+				forward := exact.NewForward(c.Modules, needed, w.chances)
+				for _, root := range g.roots {
+					out.whole += weight * forward.Chance(root).P
+				}
 			}
 		})
 		if err != nil {

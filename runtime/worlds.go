@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/factors"
@@ -97,5 +98,9 @@ func (s *session) correlated(t *target) bool {
 
 // coarser says how far an analysis on fewer points is from the result itself.
 func coarser(what string, own, truth float64) string {
-	return fmt.Sprintf("%s are integrated on fewer points than the result; on those, the result is off by %.2g%%.", what, 100*math.Abs(own/truth-1))
+	gap := "less than 0.01"
+	if percent := 100 * math.Abs(own/truth-1); percent >= 0.01 {
+		gap = strconv.FormatFloat(percent, 'f', max(0, 1-int(math.Floor(math.Log10(percent)))), 64)
+	}
+	return fmt.Sprintf("%s are integrated on fewer points than the result; on those, the result is off by %s%%.", what, gap)
 }

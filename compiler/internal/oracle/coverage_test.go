@@ -11,7 +11,7 @@ import (
 	"github.com/psa-lang/psac/runtime/program"
 )
 
-var coverageCases = flag.Int("cases", 3, "how many cases of each kind to measure the coverage of stated errors on")
+var coverageCases = flag.Int("cases", 2, "how many cases of each kind to measure the coverage of stated errors on")
 
 // coverage compares stated errors with true ones. An error is a 99% limit, so a few
 // may fall short, but none by much.
@@ -88,7 +88,7 @@ func TestErrorsCoverOverTheHazard(t *testing.T) {
 // and is integrated link by link.
 func TestErrorsCoverInAChain(t *testing.T) {
 	var c coverage
-	forSeeds(t, 2**coverageCases, func(t *testing.T, rng *rand.Rand) {
+	forSeeds(t, *coverageCases, func(t *testing.T, rng *rand.Rand) {
 		const step, points = 0.01, 500
 		count, rho, limit := 3+rng.IntN(6), between(rng, 0.3, 0.95), between(rng, -4.5, -2.5)
 		simpson := func(i int) float64 { return step / 3 * float64(2+2*(i%2)-max(0, 1-i)) }

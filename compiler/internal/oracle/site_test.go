@@ -46,7 +46,9 @@ type equipment struct {
 	loadings        [2]float64
 }
 
-func (e equipment) beta() float64 { return math.Hypot(e.private, math.Hypot(e.loadings[0], e.loadings[1])) }
+func (e equipment) beta() float64 {
+	return math.Hypot(e.private, math.Hypot(e.loadings[0], e.loadings[1]))
+}
 
 // site is components c0, c1, … under the hazard Quake.
 type site struct {
