@@ -32,7 +32,7 @@ func (p *cellPlan) findCorrelated() {
 		var members []member
 		for input, id := range p.diagrams.Events {
 			event := p.Events[id]
-			if _, pinned := p.pinned[event.P]; event.Fragility == nil || pinned {
+			if !p.hasFragility(id) {
 				continue
 			}
 			row, found := slices.BinarySearch(block.Members, event.Fragility.Capacity)

@@ -150,9 +150,11 @@ func (s *session) importanceOf(pieces []int, e effect, total float64, given effe
 	return out
 }
 
+// hasFragility goes by name, since an event's chance may be a choice among the slots
+// that an override pins.
 func (s *session) hasFragility(id int) bool {
-	_, pinned := s.pinned[s.Events[id].P]
-	return s.Events[id].Fragility != nil && !pinned
+	event := &s.Events[id]
+	return event.Fragility != nil && !slices.ContainsFunc(s.query.Set, func(o program.Override) bool { return program.Matches(o.Name, cmp.Or(event.Of, event.Name)) })
 }
 
 // struck returns how often the regime's hazard reaches its curve at all.

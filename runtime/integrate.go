@@ -173,10 +173,9 @@ func (r *regime) overPanels(panels ...hazard.Panel) []float64 {
 	return sums
 }
 
-// layOut chooses the panels, halving each until its halves agree with it. Under
-// correlation the independent case stands in for the shape of the integrand.
+// layOut chooses the panels. Under correlation the independent case stands in for
+// the shape of the integrand.
 func (r *regime) layOut() error {
-	const maxRounds, maxPanels = 32, 2000
 	r.curves = curvesOf(r.hazard, r.value)
 	from, to := hazard.Span(r.curves)
 	r.edges = slices.Concat([]float64{from}, hazard.Marks(from, to, cmp.Or(r.hazard.Unit.Scale, 1)), []float64{to})
@@ -185,25 +184,40 @@ func (r *regime) layOut() error {
 		tolerance = 1e-5
 	}
 	r.panels = base
-	for round := 0; ; round++ {
-		if err := r.visitPanels(slices.Concat(r.panels, halved(r.panels))); err != nil {
-			return err
-		}
-		next := r.halveRough(tolerance)
-		if len(next) == len(r.panels) || round == maxRounds || len(next) > maxPanels {
-			break
-		}
-		r.panels = next
+	if err := r.adapt(tolerance, r.visitPanels); err != nil {
+		return err
 	}
 	if r.cells.members == nil {
 		r.panels = halved(r.panels)
 	}
-	weigh(r.panels, r.curves, func(position, weight float64, _ bool) { r.nodes[position].weight += weight })
+	r.weighNodes()
 	r.plot(base)
 	if r == r.regimes[0] {
 		return nil
 	}
 	return r.extend(from, to)
+}
+
+// adapt halves each panel until its halves agree with it.
+func (r *regime) adapt(tolerance float64, evaluate func([]hazard.Panel) error) error {
+	const maxRounds, maxPanels = 32, 2000
+	for round := 0; ; round++ {
+		if err := evaluate(slices.Concat(r.panels, halved(r.panels))); err != nil {
+			return err
+		}
+		next := r.halveRough(tolerance)
+		if len(next) == len(r.panels) || round == maxRounds || len(next) > maxPanels {
+			return nil
+		}
+		r.panels = next
+	}
+}
+
+func (r *regime) weighNodes() {
+	for _, n := range r.nodes {
+		n.weight = 0
+	}
+	weigh(r.panels, r.curves, func(position, weight float64, _ bool) { r.nodes[position].weight += weight })
 }
 
 func (r *regime) plot(panels []hazard.Panel) {
@@ -225,7 +239,7 @@ func (r *regime) halveRough(tolerance float64) []hazard.Panel {
 		halves, rough := panel.Halves(), false
 		coarse, fine := r.overPanels(panel), r.overPanels(halves[:]...)
 		for j, w := range r.watches {
-			gap := math.Abs(coarse[j] - fine[j])
+			gap := max(0, math.Abs(coarse[j]-fine[j])-r.noise(panel, w))
 			w.err, rough = w.err+2*gap+1e-13*fine[j], rough || gap > tolerance*totals[j]
 		}
 		if rough {
@@ -235,4 +249,16 @@ func (r *regime) halveRough(tolerance float64) []hazard.Panel {
 		}
 	}
 	return next
+}
+
+// noise returns how much of a watch's integral over a panel may be chance.
+func (r *regime) noise(panel hazard.Panel, w *watch) float64 {
+	if r.nodes[panel.From].replicates == nil {
+		return 0
+	}
+	squares, weights := 0.0, panel.Weights(r.curves)
+	for i, position := range panel.Nodes() {
+		squares += weights[i] * weights[i] * r.nodes[position].variance(w)
+	}
+	return coverage * math.Sqrt(squares)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/runtime/internal/factors"
+	"github.com/psa-lang/psac/runtime/internal/hazard"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
 	"github.com/psa-lang/psac/runtime/internal/random"
 	"gonum.org/v1/gonum/floats"
@@ -34,12 +35,9 @@ func (r *regime) goals() []goal {
 
 // correlate replaces the nodes' independent values by correlated ones.
 func (r *regime) correlate() error {
-	maps.DeleteFunc(r.nodes, func(_ float64, n *node) bool { return n.weight == 0 && !n.plotted })
-	nodes, proxy := r.sorted(), r.totals()
-	if err := r.estimate(nodes); err != nil {
-		return err
-	}
-	if err := r.refine(nodes, r.watches, func(n *node) float64 { return n.weight }, r.goals()); err != nil {
+	r.dropSpareNodes()
+	proxy := r.totals()
+	if err := r.estimate(r.sorted()); err != nil {
 		return err
 	}
 	totals := r.totals()
@@ -47,9 +45,57 @@ func (r *regime) correlate() error {
 		if w.err > 0 {
 			w.err *= max(1, w.sum(totals)/w.sum(proxy))
 		}
+	}
+	if err := r.followKinks(); err != nil {
+		return err
+	}
+	nodes := r.sorted()
+	if err := r.refine(nodes, r.watches, func(n *node) float64 { return n.weight }, r.goals()); err != nil {
+		return err
+	}
+	totals = r.totals()
+	for _, w := range r.watches {
 		w.err += coverage*math.Sqrt(variance(nodes, w, func(n *node) float64 { return n.weight })) + 1e-9*w.sum(totals)
 	}
 	return nil
+}
+
+func (r *regime) dropSpareNodes() {
+	maps.DeleteFunc(r.nodes, func(_ float64, n *node) bool { return n.weight == 0 && !n.plotted })
+}
+
+// followKinks adapts the panels to the correlated integrand. Where capacities have
+// little private part, it bends sharply as one overtakes another, and the independent
+// case shows no sign of that.
+func (r *regime) followKinks() error {
+	// Where adapting costs too much, unseen allows for the kinks in its place.
+	const budget, unseen = 2e7, 6e-3
+	e := r.cells.newEvaluator(nil)
+	if err := e.eachContext(r.sorted()[0], func(int, int) {}); err != nil || r.hazard == nil || e.field == nil || !e.field.Sharp() {
+		return err
+	}
+	totals, tolerance := r.totals(), min(1e-5, cmp.Or(r.query.Tolerance/10, 1))
+	allow := func(share float64) {
+		for _, w := range r.watches {
+			w.err += share * w.sum(totals)
+		}
+	}
+	if r.query.Tolerance == 0 && e.pointCost()*float64(replicates*e.contexts*e.field.LeastPoints()*len(r.nodes)) > budget {
+		allow(unseen)
+		return nil
+	}
+	err := r.adapt(tolerance, func(panels []hazard.Panel) error {
+		if err := r.visitPanels(panels); err != nil {
+			return err
+		}
+		return r.estimate(slices.DeleteFunc(r.sorted(), func(n *node) bool { return n.replicates != nil }))
+	})
+	if err == nil {
+		allow(3 * tolerance) // halves can agree by chance across a kink
+		r.weighNodes()
+		r.dropSpareNodes()
+	}
+	return err
 }
 
 // estimate evaluates nodes with their present number of points, or the least.

@@ -35,7 +35,7 @@ func (s *states) find(v located) int {
 	case text:
 		state.Name = string(x)
 	case number:
-		if len(s.values) > 0 {
+		if len(s.list) > 0 && s.list[0].Quantity != nil {
 			both, ok := s.alike(s.at, located{s.values[0], v.expr}, v)
 			if !ok {
 				return -1

@@ -132,14 +132,13 @@ func TestEvidenceInEachSample(t *testing.T) {
 	}
 }
 
-// 3,000 events, of which any 60 make the top, and 3 weathers.
 func TestEvidenceOnALargeTree(t *testing.T) {
-	const count, needed = 3000, 60
+	const count, needed = 1000, 12
 	text := fmt.Sprintf(`variable Weather = ["dry": 0.7, "wet": 0.2, "icy": 0.1]
-event e[%d] = if Weather == "dry" then 0.01 else if Weather == "wet" then 0.015 else 0.02
+event e[%d] = if Weather == "dry" then 0.005 else if Weather == "wet" then 0.01 else 0.02
 gate Top = atleast(%d, e)`, count, needed)
 	var joint [3]float64
-	for i, p := range []float64{0.01, 0.015, 0.02} {
+	for i, p := range []float64{0.005, 0.01, 0.02} {
 		for k, term := 0, []float64{0.7, 0.2, 0.1}[i]*math.Pow(1-p, count); k < 300; k++ {
 			if k >= needed {
 				joint[i] += term

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/psa-lang/psac/runtime"
@@ -124,4 +125,40 @@ correlation K { members = c, rho = %s }
 gate All = all(c)
 gate Any = any(c)
 `, count, rho)
+}
+
+// At or near full dependence the weakest component decides, and with unequal betas
+// that changes with the intensity.
+func TestErrorsCoverWhereFragilitiesCross(t *testing.T) {
+	var c coverage
+	forSeeds(t, 5**coverageCases, func(t *testing.T, rng *rand.Rand) {
+		s := new(site)
+		for range 2 + rng.IntN(4) {
+			beta := between(rng, 0.2, 0.7)
+			s.add(equipment{median: between(rng, 0.6, 1.4), private: beta}, fmt.Sprint("beta = ", beta))
+		}
+		chances, least, most := make([]float64, len(s.equipment)), 0.0, 0.0
+		add := func(a, frequency float64) {
+			for i, e := range s.equipment {
+				chances[i] = phi(math.Log(a/e.median) / e.private)
+			}
+			least, most = least+frequency*slices.Min(chances), most+frequency*slices.Max(chances)
+		}
+		for step, a := 1.0001, quake.from; a < quake.to; a *= step {
+			add(math.Sqrt(a*min(a*step, quake.to)), quake.exceeded(a)-quake.exceeded(min(a*step, quake.to)))
+		}
+		add(quake.to, quake.exceeded(quake.to))
+		text := fmt.Sprintf("correlation K { members = [%s], rho = 1 }\ngate All = all(%[1]s)\ngate Any = any(%[1]s)", s.all())
+		got := answers(t, quake.declared("Quake")+s.text+text, runtime.Query{})
+		c.add(t, "All", got["All"].Frequency, got["All"].Error, least)
+		c.add(t, "Any", got["Any"].Frequency, got["Any"].Error, most)
+		strongest, weakest := 0.0, math.Inf(1)
+		for _, e := range s.equipment {
+			hclpf := e.median * math.Exp(-z99*e.private)
+			strongest, weakest = max(strongest, hclpf), min(weakest, hclpf)
+		}
+		c.add(t, "the HCLPF of All", got["All"].HCLPF, got["All"].HCLPFError, strongest)
+		c.add(t, "the HCLPF of Any", got["Any"].HCLPF, got["Any"].HCLPFError, weakest)
+	})
+	c.judge(t)
 }

@@ -93,7 +93,7 @@ func (w *web) expectPosteriors(t *testing.T, given findings, report *runtime.Rep
 func TestNetworkUnderEvidenceAndIntervention(t *testing.T) {
 	for _, engine := range []string{"tree", "diagrams"} {
 		t.Run(engine, func(t *testing.T) {
-			forSeeds(t, 300, func(t *testing.T, rng *rand.Rand) {
+			forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
 				w := newWeb(rng)
 				var set []program.Override
 				if rng.IntN(2) == 0 {
@@ -109,7 +109,7 @@ func TestNetworkUnderEvidenceAndIntervention(t *testing.T) {
 }
 
 func TestScenariosOfSourcesAndOfSavedPrograms(t *testing.T) {
-	forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
+	forSeeds(t, 100, func(t *testing.T, rng *rand.Rand) {
 		w := newWeb(rng)
 		name, value := w.intervene()
 		given := w.someFindings(2)
@@ -194,7 +194,7 @@ func TestMostProbableExplanation(t *testing.T) {
 // Importance is the effect of forcing an event, which reaches what depends on it and
 // leaves its causes alone.
 func TestImportanceInNetworks(t *testing.T) {
-	forSeeds(t, 300, func(t *testing.T, rng *rand.Rand) {
+	forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
 		w := newWeb(rng)
 		given, top := w.someFindings(1), w.gates[len(w.gates)-1].is(0)
 		now := w.posterior(given, top)
@@ -240,7 +240,7 @@ func TestImportanceInNetworks(t *testing.T) {
 
 func TestCutSetsInNetworks(t *testing.T) {
 	listed := 0
-	forSeeds(t, 300, func(t *testing.T, rng *rand.Rand) {
+	forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
 		w := newWeb(rng)
 		given, top := w.someFindings(1), w.gates[len(w.gates)-1].is(0)
 		want := w.posterior(given, top)

@@ -14,6 +14,8 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 )
 
+const z95, z99 = 1.6448536269514722, 2.3263478740408408
+
 // expectCovered requires a result to lie within its stated error of the truth, and
 // that error to be below some share of it.
 func expectCovered(t *testing.T, r runtime.Result, want, share float64) {
@@ -44,7 +46,7 @@ func TestOneLognormalUnderAPowerLaw(t *testing.T) {
 		got := solve(t, h.declared("Quake")+fmt.Sprintf("fragility F { hazard = Quake, median = %v g, beta = %v }\nevent E = F", median, beta))["E"]
 		expectCovered(t, got, want, 1e-6)
 		expectClose(t, "the median", got.Median, median, 1e-9)
-		expectClose(t, "the HCLPF", got.HCLPF, median*math.Exp(-2.3263478740408408*beta), 1e-9)
+		expectClose(t, "the HCLPF", got.HCLPF, median*math.Exp(-z99*beta), 1e-9)
 		expectWithin(t, "the tail", got.TailShare, h.exceeded(h.to)*phi(math.Log(h.to/median)/beta)/want, 1e-7)
 		for _, bin := range got.Bins[:len(got.Bins)-1] {
 			above := func(a float64) float64 { return powerLaw{a, h.to, h.exceeded(a), h.slope}.lognormal(median, beta) }
@@ -54,7 +56,6 @@ func TestOneLognormalUnderAPowerLaw(t *testing.T) {
 }
 
 func TestFormsOfFragility(t *testing.T) {
-	const z95, z99 = 1.6448536269514722, 2.3263478740408408
 	for _, form := range []string{
 		"median = 1.2 g, beta = 0.5",
 		"median = 1.2 g, beta_r = 0.3, beta_u = 0.4",
@@ -97,7 +98,9 @@ gate Both = Shaken and Blown
 }
 
 func TestOrthantProbabilities(t *testing.T) {
-	atMedian := func(count int, rho string) results { return answers(t, alike(count, rho), runtime.Query{Given: at(t, 1)}) }
+	atMedian := func(count int, rho string) results {
+		return answers(t, alike(count, rho), runtime.Query{Given: at(t, 1)})
+	}
 	for _, rho := range []float64{-0.999, -0.6, 0.01, 0.5, 0.9, 0.99, 0.9999, 1} {
 		expectCovered(t, atMedian(2, fmt.Sprint(rho))["All"], 0.25+math.Asin(rho)/(2*math.Pi), 2e-3)
 	}
@@ -113,7 +116,6 @@ func TestOrthantProbabilities(t *testing.T) {
 	expectWithin(t, "either of an opposed pair", opposed["Any"].Probability, 1, 1e-12)
 }
 
-// With unequal betas the curves cross, so the weakest component changes with the intensity.
 func TestFullDependenceGivesMinimumAndMaximum(t *testing.T) {
 	s := new(site)
 	for _, e := range []equipment{{median: 1.2, private: 0.6}, {median: 0.8, private: 0.25}, {median: 1, private: 0.4}} {
@@ -131,15 +133,6 @@ func TestFullDependenceGivesMinimumAndMaximum(t *testing.T) {
 		expectCovered(t, got["All"], slices.Min(chances(a)), 1e-8)
 		expectCovered(t, got["Any"], slices.Max(chances(a)), 1e-8)
 	}
-	var least, most float64
-	for step, a := 1.0002, quake.from; a < quake.to; a *= step {
-		next := min(a*step, quake.to)
-		p, share := chances(math.Sqrt(a*next)), quake.exceeded(a)-quake.exceeded(next)
-		least, most = least+share*slices.Min(p), most+share*slices.Max(p)
-	}
-	got := answers(t, text, runtime.Query{})
-	expectCovered(t, got["All"], least+quake.exceeded(quake.to)*slices.Min(chances(quake.to)), 1e-3)
-	expectCovered(t, got["Any"], most+quake.exceeded(quake.to)*slices.Max(chances(quake.to)), 1e-3)
 }
 
 // Mankamo's exponent n has P(all fail) = Pⁿ.

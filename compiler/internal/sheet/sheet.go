@@ -115,10 +115,19 @@ func split(src *lang.Source, start int, separator rune) ([][]Cell, *lang.Diagnos
 			line, column := r.FieldPos(i)
 			row[i] = Cell{span(line, column, len(field)), strings.TrimFunc(field, unicode.IsSpace)}
 		}
-		if slices.ContainsFunc(row, filled) && !isComment(row) {
+		if last := len(rows) - 1; last >= 0 && continues(rows[last], row) {
+			rows[last][len(rows[last])-1] = row[0]
+		} else if slices.ContainsFunc(row, filled) && !isComment(row) {
 			rows = append(rows, row)
 		}
 	}
+}
+
+// continues reports whether a row is a lone number that belongs at the end of the one
+// before. Text pasted between systems gets a stray carriage return after a separator.
+func continues(before, row []Cell) bool {
+	last := before[len(before)-1]
+	return len(row) == 1 && row[0].LooksNumeric() && len(before) > 1 && !filled(last) && row[0].Start-last.Start <= 2
 }
 
 func filled(c Cell) bool { return c.Value != "" }

@@ -118,6 +118,10 @@ func (f *Field) turnToSteps(dense [][]float64) {
 // Factors returns the number of dimensions integrated over.
 func (f *Field) Factors() int { return len(f.strength) }
 
+// Sharp reports whether some member has so little private part that the result can
+// bend within a few percent of intensity.
+func (f *Field) Sharp() bool { return slices.Min(f.private) < 0.08 }
+
 // Cost returns about how many points one nominal point turns into.
 func (f *Field) Cost() int { return len(f.steps) + 1 }
 
