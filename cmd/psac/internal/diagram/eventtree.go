@@ -42,38 +42,6 @@ func pathsOf(b *graph.Branch, before path, all []path) []path {
 	return all
 }
 
-// column is a question and the forks that ask it.
-type column struct {
-	graph.Question
-	forks []*graph.Fork
-}
-
-// columnsOf puts forks that ask one question in one column, where the order allows.
-func columnsOf(paths []path) []*column {
-	var columns []*column
-	for _, p := range paths {
-		next := 0
-		for _, b := range p[:len(p)-1] {
-			at := slices.IndexFunc(columns, func(c *column) bool { return slices.Contains(c.forks, b.Fork) })
-			if at < 0 {
-				if at = next + slices.IndexFunc(columns[next:], func(c *column) bool { return c.asks(b.Fork.Question) }); at < next {
-					at, columns = next, slices.Insert(columns, next, &column{Question: b.Fork.Question})
-				}
-				if columns[at].forks = append(columns[at].forks, b.Fork); b.Fork.Subject != "" {
-					columns[at].Question = b.Fork.Question
-				}
-			}
-			next = at + 1
-		}
-	}
-	return columns
-}
-
-// asks also takes in a fork that bypasses the question, and so has only its label.
-func (c *column) asks(q graph.Question) bool {
-	return c.Label == q.Label && (c.Subject == q.Subject || q.Label != "" && (c.Subject == "" || q.Subject == ""))
-}
-
 // EventTree draws a tree's paths in order, each whole on one sheet, on at most so many
 // sheets. It also returns the number of paths left out.
 func EventTree(tree *graph.EventTree, notes Annotations, limit int) (sheets []svg.Picture, undrawn int) {
@@ -210,7 +178,7 @@ func (s *treeSheet) headings() {
 func (s *treeSheet) branch(b *graph.Branch, x float64, depth, first, last int) {
 	pen, at := svg.Pen{Stroke: svg.Ink, Width: 1.3}, len(s.columns)
 	if b.Fork != nil {
-		at = slices.IndexFunc(s.columns, func(c *column) bool { return slices.Contains(c.forks, b.Fork) })
+		at = columnOf(s.columns, b.Fork)
 	}
 	split, y := s.left(at), s.y(first)
 	s.Line(pen, svg.Point{X: x, Y: y}, svg.Point{X: split, Y: y})

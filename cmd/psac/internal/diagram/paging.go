@@ -43,8 +43,8 @@ type FaultTrees struct {
 }
 
 // Paginate gives each top a sheet, and what does not fit there further sheets, nearest
-// the top first, up to a limit.
-func Paginate(tops []*graph.Node, limit int) *FaultTrees {
+// the top first, up to a limit. One list of tops is finished before the next is begun.
+func Paginate(limit int, lists ...[]*graph.Node) *FaultTrees {
 	f := &FaultTrees{home: map[*graph.Node]int{}, rest: map[*graph.Node]bool{}}
 	open := func(n *graph.Node, owner string) {
 		if f.home[n] == 0 && len(f.sheets) < limit {
@@ -52,18 +52,21 @@ func Paginate(tops []*graph.Node, limit int) *FaultTrees {
 			f.home[n] = len(f.sheets)
 		}
 	}
-	for _, top := range tops {
-		open(top, "")
-	}
-	for i := 0; i < len(f.sheets); i++ {
-		for _, c := range f.fill(i + 1) {
-			open(c.node, c.owner)
-			if to := f.home[c.node]; to != 0 && to != i+1 && !slices.Contains(f.sheets[to-1].from, i+1) {
-				f.sheets[to-1].from = append(f.sheets[to-1].from, i+1)
+	number := 1
+	for _, tops := range lists {
+		for _, top := range tops {
+			open(top, "")
+		}
+		for ; number <= len(f.sheets); number++ {
+			for _, c := range f.fill(number) {
+				open(c.node, c.owner)
+				if to := f.home[c.node]; to != 0 && to != number && !slices.Contains(f.sheets[to-1].from, number) {
+					f.sheets[to-1].from = append(f.sheets[to-1].from, number)
+				}
 			}
 		}
 	}
-	Reach(tops, func(n *graph.Node) {
+	Reach(slices.Concat(lists...), func(n *graph.Node) {
 		if n.IsGate() && n.Name != "" && f.home[n] == 0 {
 			f.Undrawn++
 		}

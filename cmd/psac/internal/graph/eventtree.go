@@ -118,7 +118,7 @@ func (m *Model) chain(tree, label string, branches []*lang.Branch) *Fork {
 		yes.Answer, no.Answer = "no"+strings.TrimPrefix(yes.Answer, "yes"), "yes"
 	}
 	if rest := branches[1:]; rest[0].When == nil {
-		no = m.branch(tree, joined(": ", no.Answer, rest[0].Label), rest[0].Route)
+		no = m.branch(tree, labelled(rest[0].Label, no.Answer), rest[0].Route)
 	} else {
 		no.Fork = m.chain(tree, "", rest)
 	}
@@ -156,7 +156,7 @@ func (m *Model) fork(tree string, written *lang.Fork) *Fork {
 		default:
 			answer = "yes"
 		}
-		answer = joined(": ", b.Label, joined(", ", answer, Written(b.Chance)))
+		answer = labelled(b.Label, joined(", ", answer, Written(b.Chance)))
 		fork.Branches = append(fork.Branches, m.branch(tree, cmp.Or(answer, "always"), b.Route))
 	}
 	return fork
@@ -183,6 +183,13 @@ func positive(e lang.Expr) (subject lang.Expr, negated bool) {
 func isTrue(e lang.Expr) bool {
 	b, ok := bare(e).(*lang.Bool)
 	return ok && b.Value
+}
+
+func labelled(label, answer string) string {
+	if label == "" || answer == "" {
+		return label + answer
+	}
+	return label + " (" + answer + ")"
 }
 
 func joined(separator, a, b string) string {

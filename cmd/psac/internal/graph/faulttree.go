@@ -231,6 +231,9 @@ func bare(e lang.Expr) lang.Expr {
 	return e
 }
 
+// TooLong stands for an expression that is not written out.
+const TooLong = "(a long expression)"
+
 // Written returns an expression as text. Flattened expressions share their parts, so
 // the text of a small model can be vast; such a one is not written out.
 func Written(e lang.Expr) string {
@@ -244,7 +247,7 @@ func Written(e lang.Expr) string {
 	case e == nil:
 		return ""
 	case size > limit:
-		return "(a long expression)"
+		return TooLong
 	}
 	return strings.ReplaceAll(lang.ExprString(e), "`", "")
 }

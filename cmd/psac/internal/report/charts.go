@@ -27,7 +27,7 @@ func withUnit(name, unit string) string {
 // quantity names what a result's number is.
 func quantity(e runtime.Estimate, unit string) string {
 	switch {
-	case e.Frequency != nil || e.Lower != nil && unit != "":
+	case e.Frequency != nil || unit == "/ yr":
 		return "Frequency (/ yr)"
 	case e.Probability != nil || e.Lower != nil:
 		return "Probability"
@@ -130,13 +130,17 @@ func curveChart(r runtime.Result) svg.Picture {
 		name = "Point value"
 	}
 	series := append(seriesOf(name, points, func(p runtime.Point) (float64, *float64) { return p.X, &p.Y }), spread...)
-	return fitted(titled(r), withUnit(r.Curve.XName, r.Curve.XUnit), withUnit(r.Name, r.Unit), series)
+	chart := fitted(titled(r), withUnit(r.Curve.XName, r.Curve.XUnit), quantity(runtime.Estimate{}, r.Unit), series)
+	if r.Error != nil {
+		chart.Note = fmt.Sprintf("The values are integrated numerically, with an error of at most ±%.1e.", *r.Error)
+	}
+	return chart.Draw()
 }
 
 func titled(r runtime.Result) string { return strings.TrimSuffix(r.Name+": "+r.Label, ": ") }
 
-// fitted draws lines on axes chosen from the first of them.
-func fitted(title, across, up string, series []plot.Series) svg.Picture {
+// fitted puts lines on axes chosen from the first of them.
+func fitted(title, across, up string, series []plot.Series) plot.Lines {
 	chart := plot.Lines{Title: title, X: plot.Axis{Title: across}, Y: plot.Axis{Title: up, Zero: true}, Series: series, Dots: true}
 	if len(series) > 0 {
 		chart.X.Log, chart.Y.Log = plot.Geometric(series[0].X), plot.SpansDecades(series[0].Y)
@@ -144,7 +148,7 @@ func fitted(title, across, up string, series []plot.Series) svg.Picture {
 		y := series[0].Y
 		chart.Y.Log = chart.Y.Log || chart.X.Log && y[0] > 0 && y[len(y)-1] >= 0 && slices.IsSortedFunc(y, func(a, b float64) int { return cmp.Compare(b, a) })
 	}
-	return chart.Draw()
+	return chart
 }
 
 func sweepCharts(r runtime.Result) []svg.Picture {
@@ -170,7 +174,7 @@ func sweepCharts(r runtime.Result) []svg.Picture {
 	if series == nil {
 		return nil
 	}
-	return []svg.Picture{fitted(r.Name+" against "+r.Sweep.Name, withUnit(r.Sweep.Name, r.Sweep.Unit), up, series)}
+	return []svg.Picture{fitted(r.Name+" against "+r.Sweep.Name, withUnit(r.Sweep.Name, r.Sweep.Unit), up, series).Draw()}
 }
 
 func firstOf(total int) string {

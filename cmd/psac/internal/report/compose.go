@@ -7,14 +7,14 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/cmd/psac/internal/svg"
-	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/program"
 )
 
 // compose writes the chapters in order, and then the head that lists them.
 func (w *writer) compose() string {
 	drawings := w.planDrawings()
-	if w.Report.Sampling == nil && slices.ContainsFunc(w.trees.Decls, isUncertain) {
+	if w.Report.Sampling == nil && w.isUncertain() {
 		w.omit("Uncertainty is not propagated: uncertain values stand at their means. For distributions and confidence curves, pass --samples N.")
 	}
 	links := map[string]string{}
@@ -46,10 +46,10 @@ func (w *writer) compose() string {
 	return head.body.String() + "<nav>" + strings.Join(w.contents, "\n") + "</nav>\n" + w.body.String()
 }
 
-func isUncertain(d *lang.Decl) bool {
-	return d.Uncertain || slices.ContainsFunc(d.Fields, func(f *lang.Field) bool {
-		return d.Kind == lang.FragilityDecl && f.Name.Text == "beta_u" || d.Kind == lang.HazardDecl && f.Name.Text == "curves"
-	})
+func (w *writer) isUncertain() bool {
+	p := w.Program
+	return slices.ContainsFunc(p.Code, func(i program.Instr) bool { return i.Op == program.Uncertain }) ||
+		slices.ContainsFunc(p.Hazards, func(h program.Hazard) bool { return len(h.Curves) > 1 })
 }
 
 // verdict counts the requirements, in every scenario.

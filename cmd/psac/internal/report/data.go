@@ -25,7 +25,7 @@ func (w *writer) data(d drawings) {
 		{lang.FragilityDecl, "Fragilities"}, {lang.CorrelationDecl, "Correlations"}, {lang.CCFDecl, "Common-cause groups"},
 		{lang.ConstraintDecl, "Constraints"}, {lang.VariableDecl, "Variables"}, {lang.EventDecl, "Events"}, {lang.GateDecl, "Gates"}, {lang.MetricDecl, "Metrics"},
 	} {
-		table, total := render.NewTable("Name", "As declared", "Set to", ">Probability", ">Frequency / yr", ">Error", "Label"), 0
+		table, total := render.NewTable("Name", "Definition", "Set to", ">Probability", ">Frequency / yr", ">Error", "Label"), 0
 		for _, decl := range w.trees.Decls {
 			name := decl.Name.Text
 			n, r := w.trees.Node(name), w.results[name]
@@ -50,8 +50,10 @@ func (w *writer) data(d drawings) {
 // listedDecls is the most rows in a table of declarations.
 const listedDecls = 1000
 
+// definition points to the source where the text, with its functions written out, is
+// too long to read.
 func definition(d *lang.Decl) string {
-	const longest = 300
+	const longest = 160
 	var parts []string
 	if d.Value != nil && d.Kind != lang.GateDecl { // a gate is drawn
 		parts = append(parts, graph.Written(d.Value))
@@ -59,11 +61,11 @@ func definition(d *lang.Decl) string {
 	for _, field := range d.Fields {
 		parts = append(parts, field.Name.Text+" = "+graph.Written(field.Value))
 	}
-	text := []rune(strings.Join(parts, ", "))
-	if len(text) > longest {
-		return string(text[:longest]) + "…"
+	text := strings.Join(parts, ", ")
+	if at := d.Span.Position(); len(text) > longest || strings.Contains(text, graph.TooLong) {
+		return fmt.Sprintf("see %s, line %d", at.File, at.Line)
 	}
-	return string(text)
+	return text
 }
 
 func number(x *float64) string {

@@ -33,11 +33,12 @@ func (w *writer) planDrawings() drawings {
 	for _, tree := range trees {
 		tops = append(tops, tree.Gates...)
 	}
+	var others []*graph.Node
 	if w.Query.Targets == nil || w.Query.All {
-		tops = append(tops, w.trees.Tops()...)
+		others = w.trees.Tops()
 	}
-	d := drawings{tops: tops, faults: diagram.Paginate(tops, w.Sheets)}
-	if w.addValues(tops); d.faults.Undrawn > 0 {
+	d := drawings{tops: slices.Concat(tops, others), faults: diagram.Paginate(w.Sheets, tops, others)}
+	if w.addValues(d.tops); d.faults.Undrawn > 0 {
 		w.omit("%d gates are not drawn, since the fault trees stop at %d sheets. For more, pass --sheets N, or choose results with --target.", d.faults.Undrawn, w.Sheets)
 	}
 	notes := diagram.Annotations{
@@ -90,7 +91,8 @@ func (w *writer) draw(d drawings) {
 	for i, picture := range d.events {
 		if i == 0 {
 			w.chapter("event-trees", "Event trees")
-			w.element("p", ` class="note"`, "Each branch is marked with its answer to the heading above it, or with its split fraction. A heading's sheet is that of its fault tree.")
+			w.element("p", ` class="note"`, "A branch marked yes is taken when the gate or condition in its heading is true, and one marked with a number in that "+
+				"fraction of cases. A heading's sheet is that of its fault tree.")
 		}
 		w.figure(fmt.Sprint("et-", i+1), picture)
 	}
