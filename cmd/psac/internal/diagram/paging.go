@@ -38,7 +38,7 @@ type FaultTrees struct {
 	home map[*graph.Node]int
 	// rest marks the nodes that stand for the further inputs of a wide gate.
 	rest map[*graph.Node]bool
-	// Undrawn counts the gates that the limit on sheets left out.
+	// Undrawn counts the gates that the limit on sheets left out, or cut short.
 	Undrawn int
 }
 
@@ -67,10 +67,15 @@ func Paginate(limit int, lists ...[]*graph.Node) *FaultTrees {
 		}
 	}
 	Reach(slices.Concat(lists...), func(n *graph.Node) {
-		if n.IsGate() && n.Name != "" && f.home[n] == 0 {
+		if n.IsGate() && f.home[n] == 0 {
 			f.Undrawn++
 		}
 	})
+	for rest := range f.rest {
+		if f.home[rest] == 0 {
+			f.Undrawn++
+		}
+	}
 	return f
 }
 

@@ -19,6 +19,9 @@ type Axis struct {
 	Zero bool
 }
 
+// limit keeps an axis's arithmetic finite.
+const limit = 1e300
+
 // maxDecades keeps a tail that falls to 1e-300 from flattening the rest.
 const maxDecades = 12
 
@@ -77,6 +80,7 @@ func (a Axis) scale(values []float64, from, to float64) scale {
 
 func (s *scale) fitDecades(least, most float64) {
 	const slack = 1e-9
+	least, most = min(limit, max(1/limit, least)), min(limit, max(1/limit, most))
 	s.log, s.high = true, math.Ceil(math.Log10(most)-slack)
 	s.low = min(s.high-1, max(s.high-maxDecades, math.Floor(math.Log10(least)+slack)))
 	few, plain := s.high-s.low <= 3, s.low >= -3 && s.high <= 5
@@ -105,7 +109,6 @@ func (s *scale) fitDecades(least, most float64) {
 }
 
 func (s *scale) fitSteps(least, most float64) {
-	const limit = 1e300 // so that differences and rounding stay finite
 	least, most = min(limit, max(-limit, least)), min(limit, max(-limit, most))
 	if size := max(math.Abs(least), math.Abs(most)); size < 1/limit {
 		least, most = 0, 1
@@ -149,7 +152,12 @@ func (s scale) share(x float64) float64 {
 func (s scale) holds(x float64) bool { return s.share(x) >= -1e-5 && s.share(x) <= 1+1e-5 }
 
 // at returns a value's position, or the nearer end for one that is off the axis.
-func (s scale) at(x float64) float64 { return s.from + min(1, max(0, s.share(x)))*(s.to-s.from) }
+func (s scale) at(x float64) float64 {
+	if math.IsNaN(x) {
+		return s.from
+	}
+	return s.from + min(1, max(0, s.share(x)))*(s.to-s.from)
+}
 
 func (t tick) pen() svg.Pen {
 	if t.label == "" {

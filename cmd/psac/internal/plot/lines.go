@@ -2,7 +2,6 @@ package plot
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -112,8 +111,8 @@ func (h Histogram) Draw() svg.Picture {
 	keys := keysOf(h.Marks)
 	x, y, height := frame(&c, heading(&c, h.Title, keys), h.X, Axis{Title: h.YTitle, Zero: true}, h.Edges, h.Heights)
 	for i, tall := range h.Heights {
-		if left := x.at(h.Edges[i]); tall > 0 && finite(left) {
-			c.Rect(left, y.at(tall), math.Max(1, x.at(h.Edges[i+1])-left), y.from-y.at(tall), svg.Pen{Fill: "#a9c7e4", Stroke: svg.Blue, Width: 0.6})
+		if left := x.at(h.Edges[i]); tall > 0 {
+			c.Rect(left, y.at(tall), max(1, x.at(h.Edges[i+1])-left), y.from-y.at(tall), svg.Pen{Fill: "#a9c7e4", Stroke: svg.Blue, Width: 0.6})
 		}
 	}
 	drawMarks(&c, x, y, h.Marks, keys)

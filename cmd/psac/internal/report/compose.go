@@ -48,8 +48,10 @@ func (w *writer) compose() string {
 
 func (w *writer) isUncertain() bool {
 	p := w.Program
-	return slices.ContainsFunc(p.Code, func(i program.Instr) bool { return i.Op == program.Uncertain }) ||
-		slices.ContainsFunc(p.Hazards, func(h program.Hazard) bool { return len(h.Curves) > 1 })
+	has := func(op program.Op) bool {
+		return slices.ContainsFunc(p.Code, func(i program.Instr) bool { return i.Op == op })
+	}
+	return has(program.Draw) && has(program.Uncertain) || slices.ContainsFunc(p.Hazards, func(h program.Hazard) bool { return len(h.Curves) > 1 })
 }
 
 // verdict counts the requirements, in every scenario.

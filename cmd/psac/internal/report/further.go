@@ -26,6 +26,36 @@ func size(e runtime.Estimate) float64 {
 	return *cmp.Or(e.Frequency, e.Probability, e.Value, e.Upper, new(0.0))
 }
 
+// addTopGates adds the top gates that are no default result because a requirement or a
+// scenario reads them. Without them, a verdict would come with no number and no cause.
+func (w *writer) addTopGates() {
+	if w.Query.Targets != nil || len(w.trees.EventTrees) > 0 {
+		return
+	}
+	q := w.Query
+	q.All, q.MPE = false, false
+	for _, top := range w.trees.Tops() {
+		if w.results[top.Name].Name == "" {
+			q.Targets = append(q.Targets, top.Name)
+		}
+	}
+	if q.Targets == nil || len(q.Targets) > analysedResults {
+		return
+	}
+	more, err := w.further(q)
+	if err != nil {
+		w.omit("The top gates that are not results are left out: %v. To insist, pass --target.", err)
+		return
+	}
+	for _, r := range more.Results {
+		w.results[r.Name] = r
+	}
+	w.Report.Results, w.Report.Notes = slices.Concat(more.Results, w.Report.Results), union(w.Report.Notes, more.Notes)
+	for i, scenario := range more.Scenarios {
+		w.Report.Scenarios[i].Results = slices.Concat(scenario.Results, w.Report.Scenarios[i].Results)
+	}
+}
+
 // analysed chooses the results to give cut sets and importance: outcomes and gates or,
 // with neither, paths.
 func (w *writer) analysed() []string {

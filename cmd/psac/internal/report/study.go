@@ -83,6 +83,7 @@ func (s Study) Write(ctx context.Context) (*Document, error) {
 		w.results[r.Name] = r
 	}
 	w.findOverrides()
+	w.addTopGates()
 	w.addCutSetsAndImportance()
 	w.addPosterior()
 	body := w.compose()
