@@ -184,7 +184,7 @@ func TestLabelsStayTextInMermaid(t *testing.T) {
 			r, _ := strconv.Atoi(strings.Trim(c, "#;"))
 			return string(rune(r))
 		})
-		if decoded != label || !plain.MatchString(code.ReplaceAllString(escaped, "")) {
+		if strings.ReplaceAll(decoded, "\u2060", "") != label || strings.Contains(decoded, "$$") || !plain.MatchString(code.ReplaceAllString(escaped, "")) {
 			t.Errorf("%q became %q", label, escaped)
 		}
 	}

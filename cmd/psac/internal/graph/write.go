@@ -82,11 +82,15 @@ func escapeMermaid(text string) string {
 	var b strings.Builder
 	for i, r := range text {
 		inWord := (r == '.' || r == '-') && i > 0 && i+1 < len(text) && text[i+1] != ' ' && text[i-1] != 'w'
-		// Mermaid marks codes with these two while it parses.
-		if marker := r == 'ﬂ' || r == '¶'; !marker && (inWord || r == ' ' || r == ',' || r >= utf8.RuneSelf || unicode.IsLetter(r) || unicode.IsDigit(r)) {
+		if inWord || r == ' ' || r == ',' || r >= utf8.RuneSelf || unicode.IsLetter(r) || unicode.IsDigit(r) {
 			b.WriteRune(r)
 		} else {
 			fmt.Fprintf(&b, "#%d;", r)
+		}
+		// Mermaid looks for $$ after decoding, and starts its own marks with the other
+		// two. An invisible word joiner breaks up each.
+		if r == '$' || r == 'ﬂ' || r == '¶' {
+			b.WriteString("#8288;")
 		}
 	}
 	return b.String()
