@@ -110,7 +110,7 @@ func (w *writer) basis() {
 	if w.Set != nil {
 		overrides := render.NewTable("Overridden for this run", "Value")
 		for _, override := range w.Set {
-			overrides.Add(override.Name, override.Value.Text)
+			overrides.Add(override.Name, override.Value.String())
 		}
 		w.table("", overrides, nil)
 	}

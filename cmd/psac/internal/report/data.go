@@ -62,7 +62,7 @@ func definition(d *lang.Decl) string {
 		parts = append(parts, field.Name.Text+" = "+graph.Written(field.Value))
 	}
 	text := strings.Join(parts, ", ")
-	if at := d.Span.Position(); len(text) > longest || strings.Contains(text, graph.TooLong) {
+	if at := d.Position(); len(text) > longest || strings.Contains(text, graph.TooLong) {
 		return fmt.Sprintf("see %s, line %d", at.File, at.Line)
 	}
 	return text

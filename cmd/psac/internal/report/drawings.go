@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/diagram"
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
@@ -82,7 +81,7 @@ func (w *writer) valueOf(n *graph.Node) string {
 		return brief(w.results[n.Name])
 	}
 	if value, ok := w.overridden[n.Name]; ok {
-		return strings.TrimSpace("set " + value)
+		return "set " + value
 	}
 	return n.Text
 }

@@ -114,9 +114,9 @@ func (w *writer) findOverrides() {
 	w.overridden = map[string]string{}
 	for _, override := range set {
 		inputs, _ := override.Inputs(w.Program.Inputs) // one that shaped the model is no input
-		w.overridden[override.Name] = override.Value.Text
+		w.overridden[override.Name] = override.Value.String()
 		for _, input := range inputs {
-			w.overridden[input.Name] = override.Value.Text
+			w.overridden[input.Name] = override.Value.String()
 		}
 	}
 }
