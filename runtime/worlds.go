@@ -72,6 +72,9 @@ func (r *regime) eachWorld(budget, cost float64, visit func(*world) error) error
 
 // eachPoint puts a world at up to so many points of a cell's factors in turn.
 func (e *evaluator) eachPoint(n *node, context int, limit float64, w *world, visit func(z []float64)) {
+	if e.query.Tolerance == 0 {
+		limit = min(limit, 4096) // more would sharpen digits that no ranking needs
+	}
 	rule := factors.Rule{Points: 8, Seed: n.seed(context, 0)}
 	for float64(2*rule.Points) <= limit && rule.Points < replicates*max(n.points, e.field.LeastPoints()) {
 		rule.Points *= 2

@@ -14,7 +14,8 @@ func (s *Sheet) FirstPoint() int {
 	headed := false
 	for i, row := range s.Rows {
 		first := row[0].Value
-		startsWithDigit, hasValue := first != "" && unicode.IsDigit(rune(first[0])), len(row) > 1 && row[1].LooksNumeric()
+		startsWithDigit := row[0].startsWithDigit()
+		hasValue := len(row) > 1 && (row[1].LooksNumeric() || startsWithDigit && row[1].startsWithDigit())
 		if row[0].LooksNumeric() || headed && startsWithDigit || hasValue && (headed || startsWithDigit || first == "" || len(row) == 2) {
 			return i
 		}
@@ -22,6 +23,8 @@ func (s *Sheet) FirstPoint() int {
 	}
 	return -1
 }
+
+func (c Cell) startsWithDigit() bool { return c.Value != "" && unicode.IsDigit(rune(c.Value[0])) }
 
 // endsInTotals reports whether the last row sums the others: in some column if it is
 // so named, and in all of them if it has no name.
