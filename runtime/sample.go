@@ -19,6 +19,7 @@ import (
 type sampler struct {
 	*session
 	Sampling
+	design   *random.Design
 	streams  map[program.Slot]*random.Stream
 	deviates []deviateBlock
 	plans    []*samplePlan
@@ -78,6 +79,7 @@ func (s *session) sample(report *Report) error {
 
 func (s *session) newSampler() (*sampler, error) {
 	p := &sampler{session: s, Sampling: *s.query.Sampling, streams: map[program.Slot]*random.Stream{}, series: map[*target][][]float64{}, failures: make([]atomic.Int64, len(s.Checks))}
+	p.design = random.NewDesign(p.Seed, p.Samples, !p.Independent)
 	varying := p.findDraws()
 	for _, r := range s.regimes {
 		if r.outputs != nil {
@@ -108,7 +110,7 @@ func (s *session) newSampler() (*sampler, error) {
 }
 
 func (p *sampler) stream(key string) *random.Stream {
-	return new(random.NewStream(p.Seed, key, p.Samples, !p.Independent))
+	return p.design.Stream(key)
 }
 
 // findDraws returns the slots that the sampler fills.
@@ -150,16 +152,13 @@ func (p *sampler) newDrawer(numbers *arithmetic) *drawer {
 
 func (d *drawer) draw(first, lanes int) error {
 	for i, row := range d.rows {
-		for lane := range lanes {
-			row[lane] = d.sources[i].At(first + lane)
-		}
+		d.sources[i].Fill(row[:lanes], first)
 	}
 	for _, block := range d.deviates {
 		own := make([]batch.Row, len(block.slots))
 		for i := range own {
-			for lane := range lanes {
-				own[i][lane] = random.Normal().At(block.streams[i].At(first + lane))
-			}
+			block.streams[i].Fill(own[i][:lanes], first)
+			random.Normal().Map(own[i][:lanes], own[i][:])
 		}
 		for i, slot := range block.slots {
 			row := d.numbers.row(slot)

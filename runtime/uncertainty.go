@@ -3,18 +3,16 @@ package runtime
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"sort"
 
-	"github.com/psa-lang/psac/runtime/internal/random"
 	"github.com/psa-lang/psac/runtime/program"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
-func (p *sampler) describe(r *Result, t *target) error {
+func (p *sampler) describe(r *Result, t *target) (err error) {
 	series := p.series[t]
 	for _, list := range series {
 		if at := slices.IndexFunc(list, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }); at >= 0 {
@@ -27,7 +25,7 @@ func (p *sampler) describe(r *Result, t *target) error {
 			r.StateUncertainty = append(r.StateUncertainty, NamedUncertainty{t.States[i].Name, *summary(list, 1)})
 		}
 	case m == nil && t.Kind != program.HazardTarget:
-		r.Uncertainty = p.inFull(series[0], 1)
+		r.Uncertainty, err = p.inFull(series[0], 1)
 		if regime, w := p.watchOf(t); regime != nil {
 			p.plans[slices.IndexFunc(p.plans, func(plan *samplePlan) bool { return plan.regime == regime })].addConfidence(&r.Exposure, w)
 		}
@@ -38,7 +36,7 @@ func (p *sampler) describe(r *Result, t *target) error {
 	case m.Shape == program.TextShape, m.Shape == program.MatrixShape:
 		return p.describeChoice(r, m, series)
 	case m.Shape == program.NumberShape:
-		r.Uncertainty = p.inFull(series[0], cmp.Or(m.Unit.Scale, 1))
+		r.Uncertainty, err = p.inFull(series[0], cmp.Or(m.Unit.Scale, 1))
 	case m.Shape == program.CurveShape:
 		for i := range r.Curve.Points {
 			r.Curve.Points[i].Uncertainty = summary(series[2*i+1], cmp.Or(m.Unit.Scale, 1))
@@ -50,7 +48,7 @@ func (p *sampler) describe(r *Result, t *target) error {
 		}
 		slices.SortStableFunc(r.Ranking, func(a, b Ranked) int { return cmp.Compare(b.Uncertainty.Mean, a.Uncertainty.Mean) })
 	}
-	return nil
+	return err
 }
 
 // summary converts samples to a unit, sorts them, and describes them.
@@ -73,11 +71,13 @@ func percentile[T float32 | float64](sorted []T, share float64) float64 {
 	return below + (above-below)*(at-math.Floor(at))
 }
 
-func (p *sampler) inFull(samples []float64, unit float64) *Uncertainty {
-	drivers := p.drivers(samples, unit)
-	u := summary(samples, unit)
-	u.Histogram, u.Drivers = histogram(samples), drivers
-	return u
+func (p *sampler) inFull(samples []float64, unit float64) (u *Uncertainty, err error) {
+	sorted := slices.Clone(samples)
+	u = summary(sorted, unit)
+	floats.Scale(1/unit, samples)
+	u.Histogram = histogram(sorted)
+	u.Drivers, err = p.drivers(samples, sorted)
+	return u, err
 }
 
 // histogram uses a logarithmic scale for results that span orders of magnitude.
@@ -100,59 +100,4 @@ func histogram(sorted []float64) *Histogram {
 		h.Counts, below = append(h.Counts, next-below), next
 	}
 	return h
-}
-
-// drivers ranks the inputs whose draws a result follows by more than chance would give.
-func (p *sampler) drivers(samples []float64, unit float64) []Driver {
-	const listed, effort = 12, 1e8
-	inputs := p.inputs()
-	count := min(len(samples), 100_000, max(2000, effort/(1+len(inputs)*p.reported)))
-	order := make([]int, count)
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(samples[a], samples[b]) })
-	ranks, draws := make([]float64, count), make([]float64, count)
-	for from, to := 0, 0; from < count; from = to {
-		for to < count && samples[order[to]] == samples[order[from]] {
-			to++
-		}
-		for _, i := range order[from:to] {
-			ranks[i] = float64(from+to) / 2
-		}
-	}
-	var out []Driver
-	for _, name := range slices.Sorted(maps.Keys(inputs)) {
-		var sums, counts [2]float64
-		for i := range draws {
-			if draws[i] = inputs[name].At(i); draws[i] < 0.1 || draws[i] >= 0.9 {
-				sums[int(draws[i]+0.5)] += samples[i] / unit
-				counts[int(draws[i]+0.5)]++
-			}
-		}
-		if r := stat.Correlation(draws, ranks, nil); math.Abs(r) > 4/math.Sqrt(float64(count)) && counts[0]*counts[1] > 0 {
-			out = append(out, Driver{name, r, sums[0] / counts[0], sums[1] / counts[1]})
-		}
-	}
-	slices.SortStableFunc(out, func(a, b Driver) int { return cmp.Compare(math.Abs(b.Correlation), math.Abs(a.Correlation)) })
-	return out[:min(len(out), listed)]
-}
-
-// inputs returns the draws that any result uses, by name.
-func (p *sampler) inputs() map[string]*random.Stream {
-	used := func(slot program.Slot) bool {
-		return p.metrics.Uses(slot) || slices.ContainsFunc(p.plans, func(plan *samplePlan) bool { return plan.arithmetic.Uses(slot) })
-	}
-	inputs := map[string]*random.Stream{}
-	for slot, stream := range p.streams {
-		if used(slot) {
-			inputs[p.Code[slot].Key] = stream
-		}
-	}
-	for _, capacity := range p.Capacities {
-		if key := program.CapacityKey(capacity.Name); used(capacity.Deviate) {
-			inputs[key] = p.stream(key)
-		}
-	}
-	return inputs
 }

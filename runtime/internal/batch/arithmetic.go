@@ -63,9 +63,7 @@ func (s *step) byLane(rows []Row, lanes int) {
 	dst, a, b := rows[s.dst][:lanes], &rows[s.args[0]], &rows[s.args[len(s.args)-1]]
 	switch f := s.Op.Unary(); {
 	case s.quantile != nil:
-		for i := range dst {
-			dst[i] = s.quantile.At(a[i])
-		}
+		s.quantile.Map(dst, a[:])
 	case f != nil:
 		for i := range dst {
 			dst[i] = f(a[i])

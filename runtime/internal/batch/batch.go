@@ -198,7 +198,10 @@ func (p *Plan) need(f *frame, counter, slot program.Slot) int32 {
 		f.rowOf[slot] = p.need(f, counter, args[0])
 		return f.rowOf[slot]
 	}
-	s := step{Instr: in, slot: slot, stage: p.stage[slot], quantile: p.quantile(in)}
+	s := step{Instr: in, slot: slot, stage: p.stage[slot]}
+	if table, draw := p.quantile(in); table != nil {
+		s.quantile, args = table, []program.Slot{draw}
+	}
 	if in.Op.IsLoop() {
 		s.body = p.newFrame(args[0], args[len(args)-1:])
 		s.body.inexact = s.body.inexact || in.Op == program.Integral || in.Op == program.Crossing
@@ -211,26 +214,4 @@ func (p *Plan) need(f *frame, counter, slot program.Slot) int32 {
 	s.dst = f.row(slot)
 	f.steps = append(f.steps, s)
 	return s.dst
-}
-
-// quantile tabulates an inverse distribution that will be drawn from often.
-func (p *Plan) quantile(in *program.Instr) *random.Quantile {
-	const worthTabulating = 4000
-	if p.Samples == 0 || len(in.Args) == 0 || p.Code[in.Args[0]].Op != program.Draw {
-		return nil
-	} else if in.Op == program.PhiInverse {
-		return random.Normal()
-	} else if in.Op != program.BetaQuantile && in.Op != program.GammaQuantile || p.Samples < worthTabulating {
-		return nil
-	}
-	key := [3]float64{float64(in.Op)}
-	for i, shape := range in.Args[1:] {
-		if key[i+1] = p.Points[shape]; p.Varies(shape) || key[i+1] < 0.5 {
-			return nil
-		}
-	}
-	if p.tables[key] == nil {
-		p.tables[key] = random.NewQuantile(func(u float64) float64 { return in.Op.Apply([]float64{u, key[1], key[2]}) })
-	}
-	return p.tables[key]
 }

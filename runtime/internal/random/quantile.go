@@ -41,17 +41,25 @@ func NewQuantile(exact func(float64) float64) *Quantile {
 
 // At returns the value that a share of the distribution lies below.
 func (q *Quantile) At(u float64) float64 {
-	side, tail := 0, u
-	if u > 0.5 {
-		side, tail = 1, 1-u
+	x := [1]float64{u}
+	q.Map(x[:], x[:])
+	return x[0]
+}
+
+// Map is At for each of some shares.
+func (q *Quantile) Map(dst, shares []float64) {
+	for i, u := range shares[:len(dst)] {
+		// The side is a coin toss, so it is chosen with no branch.
+		below, above := math.Float64bits(u), math.Float64bits(1-u)
+		word, side := min(below, above), (above-below)>>63
+		piece := word>>pieceShift - firstPiece
+		if piece >= octaves<<pieceBits {
+			dst[i] = q.exact(u)
+			continue
+		}
+		c, t := &q.pieces[side][piece], float64(int64(word&(1<<pieceShift-1)))/(1<<pieceShift)
+		dst[i] = c[0] + t*(c[1]+t*(c[2]+t*c[3]))
 	}
-	word := math.Float64bits(tail)
-	piece := word>>pieceShift - firstPiece
-	if piece >= octaves<<pieceBits {
-		return q.exact(u)
-	}
-	c, t := &q.pieces[side][piece], float64(int64(word&(1<<pieceShift-1)))/(1<<pieceShift)
-	return c[0] + t*(c[1]+t*(c[2]+t*c[3]))
 }
 
 // Normal returns the standard normal quantile.
