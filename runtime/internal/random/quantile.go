@@ -48,18 +48,26 @@ func (q *Quantile) At(u float64) float64 {
 
 // Map is At for each of some shares.
 func (q *Quantile) Map(dst, shares []float64) {
+	for i := q.mapTabulated(dst, shares); i < len(dst); i += 1 + q.mapTabulated(dst[i+1:], shares[i+1:]) {
+		dst[i] = q.exact(shares[i])
+	}
+}
+
+// mapTabulated stops at the first share in a far tail. With no call in it, its loop
+// stays in registers.
+func (q *Quantile) mapTabulated(dst, shares []float64) int {
 	for i, u := range shares[:len(dst)] {
 		// The side is a coin toss, so it is chosen with no branch.
 		below, above := math.Float64bits(u), math.Float64bits(1-u)
 		word, side := min(below, above), (above-below)>>63
 		piece := word>>pieceShift - firstPiece
 		if piece >= octaves<<pieceBits {
-			dst[i] = q.exact(u)
-			continue
+			return i
 		}
-		c, t := &q.pieces[side][piece], float64(int64(word&(1<<pieceShift-1)))/(1<<pieceShift)
-		dst[i] = c[0] + t*(c[1]+t*(c[2]+t*c[3]))
+		c, t := &q.pieces[side][piece], float64(int64(word&(1<<pieceShift-1)))*(1.0/(1<<pieceShift))
+		dst[i] = c[0] + t*c[1] + t*t*(c[2]+t*c[3])
 	}
+	return len(dst)
 }
 
 // Normal returns the standard normal quantile.
