@@ -59,7 +59,8 @@ func (q *Quantile) mapTabulated(dst, shares []float64) int {
 	for i, u := range shares[:len(dst)] {
 		// The side is a coin toss, so it is chosen with no branch.
 		below, above := math.Float64bits(u), math.Float64bits(1-u)
-		word, side := min(below, above), (above-below)>>63
+		side := (above - below) >> 63
+		word := below ^ (below^above)&-side
 		piece := word>>pieceShift - firstPiece
 		if piece >= octaves<<pieceBits {
 			return i
