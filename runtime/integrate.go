@@ -3,6 +3,7 @@ package runtime
 import (
 	"cmp"
 	"maps"
+	"fmt"
 	"math"
 	"slices"
 
@@ -177,6 +178,9 @@ func (r *regime) overPanels(panels ...hazard.Panel) []float64 {
 // the shape of the integrand.
 func (r *regime) layOut() error {
 	r.curves = curvesOf(r.hazard, r.value)
+	if slices.ContainsFunc(r.curves, func(c hazard.Curve) bool { return !c.Rises() }) {
+		return fmt.Errorf("the intensities of %s must be above 0, and rise", r.hazard.Name)
+	}
 	from, to := hazard.Span(r.curves)
 	r.edges = slices.Concat([]float64{from}, hazard.Marks(from, to, cmp.Or(r.hazard.Unit.Scale, 1)), []float64{to})
 	base, tolerance := hazard.Panels(r.curves, r.edges, 1), 1e-8

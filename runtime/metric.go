@@ -173,7 +173,7 @@ func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float6
 		at := -1
 		if m.Shape == program.MatrixShape {
 			at = int(x)*len(m.Columns) + int(series[1][i])
-		} else if x >= 0 && int(x) < len(positions) {
+		} else if x >= 0 && x < float64(len(positions)) {
 			at = positions[int(x)]
 		}
 		if at < 0 || at >= len(counts) {

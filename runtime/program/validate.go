@@ -1,6 +1,7 @@
 package program
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 )
@@ -37,6 +38,12 @@ func (v *validator) index(what string, i, limit int) bool {
 		v.err = fmt.Errorf("%s %d is out of range", what, i)
 	}
 	return ok
+}
+
+func (v *validator) require(ok bool, problem string) {
+	if !ok && v.err == nil {
+		v.err = errors.New(problem)
+	}
 }
 
 func (v *validator) slots(slots ...Slot) {
@@ -102,15 +109,19 @@ func (v *validator) module(m int) {
 	}
 }
 
+func (v *validator) metric(m *Metric) {
+	v.slots(m.Slots...)
+	wanted := map[Shape]int{NumberShape: 1, TruthShape: 1, TextShape: 1, CurveShape: len(m.Slots) &^ 1, RankingShape: len(m.Names), MatrixShape: 2}[m.Shape]
+	v.require(wanted > 0 && len(m.Slots) == wanted, "a metric's values do not fit its shape")
+	v.require(len(m.Levels) == len(m.Names)*len(m.Columns) && (m.Shape != MatrixShape || len(m.Levels) > 0), "a matrix has the wrong number of cells")
+}
+
 func (v *validator) target(target Target) {
 	for _, event := range target.Events {
 		v.index("event", event, len(v.Events))
 	}
 	if m := target.Metric; m != nil {
-		v.slots(m.Slots...)
-		wanted := map[Shape]int{NumberShape: 1, TruthShape: 1, TextShape: 1, CurveShape: len(m.Slots) &^ 1, RankingShape: len(m.Names), MatrixShape: 2}[m.Shape]
-		v.index("slot count", len(m.Slots)-max(1, wanted), 1)
-		v.index("level count", len(m.Levels)-len(m.Names)*len(m.Columns), 1)
+		v.metric(m)
 	}
 	for _, term := range target.Terms {
 		v.slots(term.Weight)
@@ -134,6 +145,7 @@ func (v *validator) target(target Target) {
 func (v *validator) hazards() {
 	for _, h := range v.Hazards {
 		v.slots(h.Intensity, h.Draw)
+		v.require(h.Unit.Scale >= 0, "a hazard's unit is negative")
 		v.index("curve", 0, len(h.Curves))
 		for _, curve := range h.Curves {
 			v.slots(slices.Concat([]Slot{curve.Weight}, curve.Intensities, curve.Rates)...)
@@ -146,6 +158,7 @@ func (v *validator) hazards() {
 	}
 	for _, group := range v.Correlations {
 		v.slots(slices.Concat(group.R, group.U)...)
+		v.require(len(group.Members) > 0, "a correlation has no members")
 		for _, member := range group.Members {
 			v.index("capacity", member, len(v.Capacities))
 		}

@@ -46,6 +46,10 @@ func (s *states) find(v located) int {
 			s.errorf(s.at, v.expr.Extent(), "a state must be known when the model is compiled")
 			return -1
 		}
+		if point := s.Values.Point(x.slot); math.IsInf(point, 0) || math.IsNaN(point) {
+			s.errorf(s.at, v.expr.Extent(), "a state must be a finite number")
+			return -1
+		}
 		state.Quantity = &program.Quantity{Value: s.Values.Point(x.slot), Dimension: x.dim, Unit: x.display()}
 		state.Name, v.value = state.Quantity.String(), x
 	default:

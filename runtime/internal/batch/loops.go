@@ -19,7 +19,7 @@ const maxArray = 1 << 24
 var errWork = errors.New("the sums and integrals need more than 16 billion operations; use near(…), or a coarser step")
 
 func (m *Machine) array(handle float64) []float64 {
-	if handle >= 0 && int(handle) < len(m.arrays) {
+	if handle >= 0 && handle < float64(len(m.arrays)) {
 		return m.arrays[int(handle)]
 	}
 	return nil
@@ -35,7 +35,7 @@ func (m *Machine) executeArray(f *frame, s *step, rows []Row, lanes int) {
 	if s.Op == program.Element {
 		for lane := range lanes {
 			array, position := m.array(rows[s.args[0]][lane]), rows[s.args[1]][lane]
-			if dst[lane] = math.NaN(); position >= 0 && int(position) < len(array) {
+			if dst[lane] = math.NaN(); position >= 0 && position < float64(len(array)) {
 				dst[lane] = array[int(position)]
 			}
 		}

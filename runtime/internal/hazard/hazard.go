@@ -16,6 +16,11 @@ type Curve struct {
 	At, Rates []float64
 }
 
+// Rises reports whether the positions are finite and in order.
+func (c Curve) Rises() bool {
+	return slices.IsSorted(c.At) && c.At[0] > math.Inf(-1) && c.At[len(c.At)-1] < math.Inf(1) && c.At[0] < c.At[len(c.At)-1]
+}
+
 // Exceeded returns how often a position is exceeded. Nothing happens below the
 // first point, and all that lies beyond the last happens at the last.
 func (c Curve) Exceeded(x float64) float64 {
