@@ -33,9 +33,6 @@ the last good results marked as stale. Ctrl-C ends it.`,
 			if err != nil {
 				return err
 			}
-			if j.query.Scenarios != nil {
-				j.query.Set = j.sources.Set // so that they override a scenario's too
-			}
 			return serving.watch(cmd, j, func(e *watch.Evaluation) error { return showEvaluation(cmd, e, format) })
 		},
 	}
