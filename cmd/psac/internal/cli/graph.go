@@ -104,7 +104,7 @@ func (f *graphFlags) draw(ctx context.Context, model *compiler.Model) (*graph.Dr
 		return graph.EventTrees(sequences, f.depth), errSequences
 	case f.kind == faultTree || f.kind == "" && errGates == nil:
 		if targets == nil {
-			gates = trees.Tops()
+			gates = trees.Tops
 		}
 		return graph.FaultTree(gates, f.depth), errGates
 	}

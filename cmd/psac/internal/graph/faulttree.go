@@ -4,6 +4,7 @@ package graph
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/psa-lang/psac/lang"
@@ -54,9 +55,9 @@ func (n *Node) Symbol() string {
 // Model is the trees of a model.
 type Model struct {
 	Decls []*lang.Decl
-	// Gates and EventTrees are in the order of their declarations.
-	Gates      []*Node
-	EventTrees []*EventTree
+	// These are in the order of their declarations. Tops are the gates that no gate uses.
+	Gates, Tops []*Node
+	EventTrees  []*EventTree
 
 	declared map[string]*lang.Decl
 	named    map[string]*Node
@@ -76,11 +77,14 @@ func New(decls []*lang.Decl) *Model {
 		}
 	}
 	for _, d := range decls {
-		switch n := m.named[d.Name.Text]; d.Kind {
-		case lang.GateDecl, lang.ConstraintDecl:
-			if n.Kind, n.Text, n.Inputs = m.gate(d.Value); d.Kind == lang.GateDecl {
-				m.Gates = append(m.Gates, n)
-			}
+		if n := m.named[d.Name.Text]; d.Kind == lang.GateDecl {
+			n.Kind, n.Text, n.Inputs = m.gate(d.Value)
+			m.Gates = append(m.Gates, n)
+		}
+	}
+	m.Tops = slices.DeleteFunc(slices.Clone(m.Gates), func(n *Node) bool { return m.used[n] })
+	for _, d := range decls {
+		switch d.Kind {
 		case lang.CCFDecl, lang.CorrelationDecl:
 			m.markMembers(d)
 		case lang.SequenceDecl:
@@ -93,21 +97,10 @@ func New(decls []*lang.Decl) *Model {
 // Node returns the gate or event with a name, or nil.
 func (m *Model) Node(name string) *Node { return m.named[name] }
 
-// Tops returns the gates that no other gate uses.
-func (m *Model) Tops() []*Node {
-	var tops []*Node
-	for _, gate := range m.Gates {
-		if !m.used[gate] {
-			tops = append(tops, gate)
-		}
-	}
-	return tops
-}
-
 func (m *Model) declare(d *lang.Decl) *Node {
 	n := &Node{Name: d.Name.Text, Label: d.Label}
 	switch d.Kind {
-	case lang.GateDecl, lang.ConstraintDecl:
+	case lang.GateDecl:
 		return n
 	case lang.HouseDecl:
 		n.Kind = House
@@ -123,8 +116,12 @@ func (m *Model) declare(d *lang.Decl) *Node {
 }
 
 func (m *Model) kindOfEvent(value lang.Expr) Kind {
-	kind := Basic
+	kind, seen := Basic, map[lang.Expr]bool{}
 	lang.Inspect(value, func(e lang.Expr) bool {
+		if seen[e] {
+			return false
+		}
+		seen[e] = true
 		if name, ok := e.(*lang.Name); ok {
 			switch d := m.declared[name.Text]; {
 			case d == nil && name.Text == lang.Unknown:

@@ -88,8 +88,8 @@ gate Each = all(not x for x in e) or all([e[0], e[1]], true)
 			t.Errorf("%s is drawn with probability %g, and computed as %g", gate.Name, drawn, want)
 		}
 	}
-	if len(trees.Gates) != 6 || len(trees.Tops()) != 4 {
-		t.Errorf("%d gates and %d tops", len(trees.Gates), len(trees.Tops()))
+	if len(trees.Gates) != 6 || len(trees.Tops) != 4 {
+		t.Errorf("%d gates and %d tops", len(trees.Gates), len(trees.Tops))
 	}
 }
 
@@ -119,6 +119,9 @@ sequence T {
 		}
 	}
 	walk(trees.EventTrees[0].Root, "")
+	if len(trees.Tops) != 1 {
+		t.Error("a gate that only a branch negates is still a top")
+	}
 	const linked = "A? yes; G? no; not B? yes; "
 	want := []string{
 		"A? no; S.Calm",
@@ -139,7 +142,7 @@ func TestSharedArgumentsAreNotWrittenOut(t *testing.T) {
 		text += fmt.Sprintf("function f%d(x) = f%d(f%[2]d(x))\n", i+1, i)
 	}
 	_, trees := load(t, text+"gate G = f4(A)")
-	if boxes := len(FaultTree(trees.Tops(), 0).boxes); boxes > 100 {
+	if boxes := len(FaultTree(trees.Tops, 0).boxes); boxes > 100 {
 		t.Errorf("%d boxes for 16 calls", boxes)
 	}
 }

@@ -39,7 +39,7 @@ func (b Bars) Draw() svg.Picture {
 		keys = append(keys, key{name, svg.Pen{Fill: b.fill(i)}})
 	}
 	font := svg.Font{Size: textSize, Anchor: svg.End}
-	values, left, margin, lines := []float64{b.Base}, 40.0, 20.0, 1
+	values, left, margin, lines := []float64{b.Base}, 40.0, 36.0, 1
 	for _, row := range b.Rows {
 		left = max(left, min(250, font.Width(row.Name)+12))
 		for i, bar := range row.Bars {

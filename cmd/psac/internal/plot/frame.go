@@ -46,7 +46,7 @@ func heading(c *svg.Canvas, title string, keys []key) (top float64) {
 
 // frame draws two axes that hold some values. It returns them, and the chart's height.
 func frame(c *svg.Canvas, top float64, across, up Axis, xs, ys []float64) (x, y scale, height float64) {
-	const left, right, tall = 78, width - 26, 240
+	const left, right, tall = 78, width - 36, 240
 	x, y = across.scale(xs, left, right), up.scale(ys, top+tall, top)
 	x.drawAcross(c, across.Title, top, top+tall)
 	y.drawUp(c, up.Title, left, right)

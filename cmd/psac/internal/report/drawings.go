@@ -34,7 +34,7 @@ func (w *writer) planDrawings() drawings {
 	}
 	var others []*graph.Node
 	if w.Query.Targets == nil || w.Query.All {
-		others = w.trees.Tops()
+		others = w.trees.Tops
 	}
 	d := drawings{tops: slices.Concat(tops, others), faults: diagram.Paginate(w.Sheets, tops, others)}
 	if w.addValues(d.tops); d.faults.Undrawn > 0 {

@@ -34,7 +34,7 @@ func (w *writer) addTopGates() {
 	}
 	q := w.Query
 	q.All, q.MPE = false, false
-	for _, top := range w.trees.Tops() {
+	for _, top := range w.trees.Tops {
 		if w.results[top.Name].Name == "" {
 			q.Targets = append(q.Targets, top.Name)
 		}
