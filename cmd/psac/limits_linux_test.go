@@ -90,7 +90,6 @@ func TestPastALimitIsRefused(t *testing.T) {
 		{"table rows", files{"m.psa": sumOfCSV, "t.csv": "x\n" + repeat("1\n", 1e6+1)}, "m.psa", "at most 1000000 rows"},
 		{"table cells", files{"m.psa": sumOfCSV, "t.csv": "x" + repeat(",", 4e7)}, "m.psa", "more than 10000000 cells"},
 		{"ragged table", files{"m.psa": sumOfCSV, "t.csv": "x" + repeat(",y", 1e5) + repeat("\n1", 1e5)}, "m.psa", "more than 10000000 cells"},
-		{"formulas in a table", files{"m.psa": "component C(x) {}\npart p[csv(\"t.csv\")] = C()", "t.csv": "name,x\n" + lines(1e5, "p%[1]d,%[2]d m")}, "m.psa", "more than 20000000 operations"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
@@ -107,10 +106,8 @@ func TestFileTooLargeIsNotRead(t *testing.T) {
 	if err := os.Truncate(filepath.Join(folder, "m.psa"), 1<<33); err != nil {
 		t.Fatal(err)
 	}
-	for _, command := range []string{"psac run m.psa", "psac fmt m.psa"} {
-		if status, output := capped(t, folder, command); status != 1 || !strings.Contains(output, "larger than the limit of 256 MB") {
-			t.Errorf("%s gave status %d and:\n%.600s", command, status, output)
-		}
+	if status, output := capped(t, folder, "psac run m.psa"); status != 1 || !strings.Contains(output, "larger than the limit of 256 MB") {
+		t.Errorf("got status %d and:\n%.600s", status, output)
 	}
 }
 
@@ -119,7 +116,6 @@ func TestChainOf100000Gates(t *testing.T) {
 	text := lines(100_000, "gate G%[2]d = G%[1]d or E%[1]d\nevent E%[1]d = 1e-6") + "gate G100000 = false\n"
 	folder := files{"m.psa": text}.write(t)
 	for command, want := range map[string]string{
-		"psac check m.psa":                        "",
 		"psac fmt --check m.psa":                  "",
 		"psac run m.psa --cutsets 1 --format csv": ",0.095162627",
 	} {

@@ -126,3 +126,31 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		expect("a flipped bit", flipped, "checksum does not match")
 	}
 }
+
+// Each of these has a right checksum, and would crash or hang a runtime that trusted it.
+func TestUnsoundProgramsAreRefused(t *testing.T) {
+	metric := func(p *program.Program, name string) *program.Metric {
+		return p.Targets[slices.IndexFunc(p.Targets, func(t program.Target) bool { return t.Name == name })].Metric
+	}
+	for want, spoil := range map[string]func(*program.Program){
+		"do not fit its shape":      func(p *program.Program) { metric(p, "Area").Shape = program.CurveShape },
+		"wrong number of cells":     func(p *program.Program) { metric(p, "Place").Columns, metric(p, "Place").Levels = nil, nil },
+		"has no members":            func(p *program.Program) { p.Correlations[0].Members = nil },
+		"unit is negative":          func(p *program.Program) { p.Hazards[0].Unit.Scale = -1 },
+		"must be above 0, and rise": func(p *program.Program) { p.Hazards[0].Curves[0].Intensities[0] = p.Hazards[0].Intensity },
+		"node 99 is out of range":   func(p *program.Program) { p.Modules[0].Nodes[1].Lo = 2 * 99 },
+	} {
+		p := decodeStored(t, "plant1")
+		spoil(p)
+		data, err := p.Encode()
+		if err == nil {
+			p, err = program.Decode(data)
+		}
+		if err == nil {
+			_, err = runtime.Run(t.Context(), p, runtime.Query{})
+		}
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got error %v, want %q", err, want)
+		}
+	}
+}
