@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/diagram"
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
@@ -40,8 +41,9 @@ func (w *writer) planDrawings() drawings {
 	if w.addValues(d.tops); d.faults.Undrawn > 0 {
 		w.omit("%d gates are not drawn, since the fault trees stop at %d sheets. For more, pass --sheets N, or choose results with --target.", d.faults.Undrawn, w.Sheets)
 	}
+	ends := w.endsOf(trees)
 	notes := diagram.Annotations{
-		Value: func(path string) string { return brief(w.results[path]) },
+		Value: func(path string) string { return cmp.Or(brief(w.results[path]), ends[path]) },
 		Sheet: func(gate string) int { return d.faults.Number(w.trees.Node(gate)) },
 	}
 	undrawn := 0
@@ -55,10 +57,35 @@ func (w *writer) planDrawings() drawings {
 	return d
 }
 
+// endsOf gives a probability to each path of the trees that an event starts. Such a
+// tree has no result for each path, but a variable whose states they are.
+func (w *writer) endsOf(trees []*graph.EventTree) map[string]string {
+	var names []string
+	for _, tree := range trees {
+		if !w.hasPathResults(tree) {
+			names = append(names, tree.Name+".end")
+		}
+	}
+	if err := w.evaluate(names); err != nil {
+		w.omit("The trees that an event starts give no probabilities: %v.", err)
+	}
+	ends := map[string]string{}
+	for _, name := range names {
+		for _, state := range w.results[name].States {
+			ends[strings.TrimSuffix(name, "end")+state.Name] = approximately(w.results[name]) + short(state.Probability)
+		}
+	}
+	return ends
+}
+
 // reports says whether any result comes from a tree.
-func (w *writer) reports(tree *graph.EventTree) (found bool) {
+func (w *writer) reports(tree *graph.EventTree) bool {
+	return w.hasPathResults(tree) || w.results[tree.Name+".end"].Name != "" || w.results[tree.Name+".outcome"].Name != ""
+}
+
+func (w *writer) hasPathResults(tree *graph.EventTree) (found bool) {
 	tree.Root.Walk(func(b *graph.Branch) {
-		found = found || b.End != nil && cmp.Or(w.results[b.End.Path].Name, w.results[b.End.Outcome].Name, w.results[tree.Name].Name) != ""
+		found = found || b.End != nil && cmp.Or(w.results[b.End.Path].Name, w.results[b.End.Outcome].Name) != ""
 	})
 	return found
 }
@@ -91,7 +118,7 @@ func (w *writer) draw(d drawings) {
 		if i == 0 {
 			w.chapter("event-trees", "Event trees")
 			w.element("p", ` class="note"`, "A branch marked yes is taken when the gate or condition in its heading is true, and one marked with a number in that "+
-				"fraction of cases. A heading's sheet is that of its fault tree.")
+				"fraction of cases. A path's result includes its initiator. A heading's sheet is that of its fault tree.")
 		}
 		w.figure(fmt.Sprint("et-", i+1), picture)
 	}

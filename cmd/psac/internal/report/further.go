@@ -29,7 +29,7 @@ func size(e runtime.Estimate) float64 {
 // addTopGates adds the top gates that are no default result because a requirement or a
 // scenario reads them. Without them, a verdict would come with no number and no cause.
 func (w *writer) addTopGates() {
-	if w.Query.Targets != nil || len(w.trees.EventTrees) > 0 {
+	if w.Query.Targets != nil || slices.ContainsFunc(w.trees.EventTrees, w.hasPathResults) {
 		return
 	}
 	q := w.Query
@@ -179,28 +179,30 @@ func (w *writer) withLooseEvents(tops []*graph.Node) []*graph.Node {
 	return tops
 }
 
+// evaluate finds the values of those names that have none yet.
+func (w *writer) evaluate(names []string) error {
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return w.results[name].Name != "" })
+	if len(names) == 0 {
+		return nil
+	}
+	more, err := w.further(w.about(names))
+	for i := 0; err == nil && i < len(more.Results); i++ {
+		if r := more.Results[i]; w.results[r.Name].Name == "" {
+			w.results[r.Name] = r
+		}
+	}
+	return err
+}
+
 // addValues finds the numbers for the boxes of the fault trees.
 func (w *writer) addValues(tops []*graph.Node) {
 	gates, events := nodesUnder(w.withLooseEvents(tops))
-	add := func(names []string) error {
-		names = slices.DeleteFunc(names, func(name string) bool { return w.results[name].Name != "" })
-		if len(names) == 0 {
-			return nil
-		}
-		more, err := w.further(w.about(names))
-		for i := 0; err == nil && i < len(more.Results); i++ {
-			if r := more.Results[i]; w.results[r.Name].Name == "" {
-				w.results[r.Name] = r
-			}
-		}
-		return err
-	}
-	if err := add(events); err != nil {
+	if err := w.evaluate(events); err != nil {
 		w.omit("The fault trees give no probabilities for events: %v.", err)
 	}
 	if len(gates) > valuedGates {
 		w.omit("The fault trees give values only for the gates that are results, since there are more than %d. For others, pass --target or --all.", valuedGates)
-	} else if err := add(gates); err != nil {
+	} else if err := w.evaluate(gates); err != nil {
 		w.omit("The fault trees give values only for the gates that are results: %v.", err)
 	}
 }
