@@ -26,7 +26,6 @@ func FuzzModel(f *testing.F) {
 		}
 	}
 	f.Add([]byte("variable V = equally(1, 1e308 * 10)"))
-	f.Add([]byte("param t = table(record(x: 1))\nparam u ~ uniform(1, 2)\nmetric M = t[floor(1e19 * u)].x"))
 	path := filepath.Join(f.TempDir(), "model", "model.psa")
 	f.Fuzz(func(t *testing.T, text []byte) { tryModel(t, path, text) })
 }

@@ -73,6 +73,7 @@ func TestPastALimitIsRefused(t *testing.T) {
 	}{
 		{"brackets", model(event + "gate G = " + repeat("(", 1e5) + "E" + repeat(")", 1e5)), "m.psa", "nested more than 1000 deep"},
 		{"prefixes", model(event + "gate G = " + repeat("not ", 1e5) + "E"), "m.psa", "nested more than 1000 deep"},
+		{"errors", model(repeat("$ ", 1e5)), "m.psa", "more errors"},
 		{"array", model("event e[1e9] = 0.5"), "m.psa", "an array holds 1 to 100000 copies"},
 		{"list", model("metric M = sum(steps(0, 1, 1e9))"), "m.psa", "steps makes 2 to 100000 values"},
 		{"endless template", model("component C() { part p = C() }\npart p = C()"), "m.psa", "component C contains itself"},

@@ -105,22 +105,27 @@ func describe(err error) string {
 	return text
 }
 
-// diagnostics lists every error, and as many warnings as a person would read.
+// diagnostics lists as many errors and warnings as a person would read.
 func diagnostics(diags lang.Diagnostics) string {
-	const maxWarnings = 50
+	const maxWarnings, maxErrors = 50, 200
 	var lines []string
-	warnings := 0
+	warnings, errs := 0, 0
 	for _, d := range diags {
 		if d.Severity == lang.Warning {
 			if warnings++; warnings > maxWarnings {
 				continue
 			}
+		} else if errs++; errs > maxErrors {
+			continue
 		}
 		if d.Span.Source == nil {
 			lines = append(lines, "psac: "+d.String())
 		} else {
 			lines = append(lines, d.String())
 		}
+	}
+	if errs > maxErrors {
+		lines = append(lines, fmt.Sprintf("psac: and %d more errors", errs-maxErrors))
 	}
 	if warnings > maxWarnings {
 		lines = append(lines, fmt.Sprintf("psac: and %d more warnings", warnings-maxWarnings))
