@@ -14,9 +14,9 @@ import (
 
 // drivers ranks the inputs whose draws a result follows by more than chance would
 // give. A draw is uniform, so it serves as its own rank.
-func (p *sampler) drivers(samples, sorted []float64) ([]Driver, error) {
+func (p *sampler) drivers(m *program.Metric, samples, sorted []float64) ([]Driver, error) {
 	const listed, effort = 12, 1e8
-	inputs := p.inputs()
+	inputs := p.inputs(m)
 	if count := min(100_000, max(2000, effort/(1+len(inputs)*p.reported))); count < len(samples) {
 		samples = samples[:count]
 		sorted = slices.Sorted(slices.Values(samples))
@@ -81,10 +81,20 @@ func meanWhere(samples, draws []float64, from, to float64) float64 {
 	return sum / count
 }
 
-// inputs returns the draws that any result uses, by name.
-func (p *sampler) inputs() map[string]*random.Stream {
+// inputs returns, by name, the draws that a metric uses or, for nil, any logic.
+func (p *sampler) inputs(m *program.Metric) map[string]*random.Stream {
+	own := make([]bool, len(p.Code))
+	for i := 0; m != nil && i < len(m.Slots); i++ {
+		own[m.Slots[i]] = true
+	}
+	for slot, in := range slices.Backward(p.Code) {
+		for i := 0; own[slot] && i < len(in.Args); i++ {
+			own[in.Args[i]] = true
+		}
+	}
 	used := func(slot program.Slot) bool {
-		return p.metrics.Uses(slot) || slices.ContainsFunc(p.plans, func(plan *samplePlan) bool { return plan.arithmetic.Uses(slot) })
+		return own[slot] && p.metrics.Uses(slot) ||
+			(m == nil || m.Reads != nil) && slices.ContainsFunc(p.plans, func(plan *samplePlan) bool { return plan.arithmetic.Uses(slot) })
 	}
 	inputs := map[string]*random.Stream{}
 	for slot, stream := range p.streams {

@@ -34,7 +34,7 @@ func (r *regime) newSamplePlan(varying []program.Slot, samples int) *samplePlan 
 	}
 	if p.members != nil {
 		cost := float64(samples*len(p.positions)*p.contexts) * (30*float64(len(p.members)) + 0.6*float64(p.diagrams.Steps()))
-		for p.points = 16; p.points < 1024 && 2*float64(p.points)*cost < 6e9; {
+		for p.points = 16; p.points < 256 && 2*float64(p.points)*cost < 2e9; {
 			p.points *= 2
 		}
 	}

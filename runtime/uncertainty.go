@@ -25,7 +25,7 @@ func (p *sampler) describe(r *Result, t *target) (err error) {
 			r.StateUncertainty = append(r.StateUncertainty, NamedUncertainty{t.States[i].Name, *summary(list, 1)})
 		}
 	case m == nil && t.Kind != program.HazardTarget:
-		r.Uncertainty, err = p.inFull(series[0], 1)
+		r.Uncertainty, err = p.inFull(nil, series[0], 1)
 		if regime, w := p.watchOf(t); regime != nil {
 			p.plans[slices.IndexFunc(p.plans, func(plan *samplePlan) bool { return plan.regime == regime })].addConfidence(&r.Exposure, w)
 		}
@@ -36,7 +36,7 @@ func (p *sampler) describe(r *Result, t *target) (err error) {
 	case m.Shape == program.TextShape, m.Shape == program.MatrixShape:
 		return p.describeChoice(r, m, series)
 	case m.Shape == program.NumberShape:
-		r.Uncertainty, err = p.inFull(series[0], cmp.Or(m.Unit.Scale, 1))
+		r.Uncertainty, err = p.inFull(m, series[0], cmp.Or(m.Unit.Scale, 1))
 	case m.Shape == program.CurveShape:
 		for i := range r.Curve.Points {
 			r.Curve.Points[i].Uncertainty = summary(series[2*i+1], cmp.Or(m.Unit.Scale, 1))
@@ -71,12 +71,12 @@ func percentile[T float32 | float64](sorted []T, share float64) float64 {
 	return below + (above-below)*(at-math.Floor(at))
 }
 
-func (p *sampler) inFull(samples []float64, unit float64) (u *Uncertainty, err error) {
+func (p *sampler) inFull(m *program.Metric, samples []float64, unit float64) (u *Uncertainty, err error) {
 	sorted := slices.Clone(samples)
 	u = summary(sorted, unit)
 	floats.Scale(1/unit, samples)
 	u.Histogram = histogram(sorted)
-	u.Drivers, err = p.drivers(samples, sorted)
+	u.Drivers, err = p.drivers(m, samples, sorted)
 	return u, err
 }
 

@@ -126,6 +126,22 @@ func (k *call) identity(combine program.Op) program.Slot {
 	return k.Values.Const(map[program.Op]float64{program.Min: math.MaxFloat64, program.Max: -math.MaxFloat64}[combine])
 }
 
+func flatIdentity(combine program.Op, dim program.Dimension) lang.Expr {
+	if combine == program.Add {
+		return &lang.Number{}
+	}
+	n := &lang.Number{Value: math.MaxFloat64}
+	for i, base := range []string{"s", "m", "kg", "K"} {
+		if dim[i] != 0 {
+			n.Unit = append(n.Unit, lang.UnitFactor{Name: lang.Name{Text: base}, Power: int(dim[i])})
+		}
+	}
+	if combine == program.Max {
+		return &lang.Operation{Op: lang.Minus, Operands: []lang.Expr{n}}
+	}
+	return n
+}
+
 func (k *call) totalOverTable(each *lang.For, t *table, combine program.Op) value {
 	counter, name := k.counter(), k.loopName(each)
 	k.lastWhere = nil
@@ -160,7 +176,7 @@ func (k *call) totalOverList(each *lang.For, over located, combine program.Op) v
 		for _, v := range k.spread(k.at, []located{{body, each.Body}}) {
 			if n, isNumber := v.value.(number); isNumber && wanted != k.Values.Const(1) {
 				v.value = k.withFlat(n.like(k.Values.Apply(program.Select, wanted, n.slot, k.identity(combine))), func() lang.Expr {
-					return &lang.If{Cond: where, Then: n.flat, Else: &lang.Number{}}
+					return &lang.If{Cond: where, Then: n.flat, Else: flatIdentity(combine, n.dim)}
 				})
 			}
 			k.rest = append(k.rest, v)

@@ -183,7 +183,9 @@ func (c *checker) suggest(s *scope, name string, others ...string) string {
 
 // use evaluates an entity that an expression names.
 func (c *checker) use(e *entity, at env, name lang.Span) value {
-	e.used, c.used[e.ident] = true, true
+	// A gate that is only observed, or held to a limit, is still a result to show.
+	aside := at.owner != nil && at.owner.decl != nil && (at.owner.decl.Kind == lang.ScenarioDecl || at.owner.decl.Kind == lang.RequirementDecl)
+	e.used, c.used[e.ident] = e.used || !aside, true
 	c.refer(name, e.ident)
 	if e.state == underway {
 		c.reportCycle(e, at, name)

@@ -69,9 +69,6 @@ func (k *call) csv() value {
 			return nil
 		}
 	}
-	if k.Flatten { // the data are part of the model
-		k.named["file"] = located{text(fmt.Sprintf("%s#%08x", k.named["file"].value, digest(t.rows))), k.named["file"].expr}
-	}
 	return t
 }
 

@@ -35,6 +35,7 @@ func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 // Main runs the command line and returns the exit status.
 func Main() int {
+	heap.GrowStack()
 	ctx := interruptible()
 	root, started := newRoot(), false
 	root.PersistentPreRun = func(_ *cobra.Command, paths []string) {

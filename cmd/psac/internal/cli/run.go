@@ -37,6 +37,10 @@ that nothing uses. The exit status is 3 if a requirement fails.`,
 			if err != nil {
 				return err
 			}
+			if format == render.AsJSON {
+				// The encoder's first look at the types takes as long as a small model.
+				go func() { _, _ = render.JSON(new(runtime.Report), "") }()
+			}
 			report, err := j.run(cmd)
 			if err != nil {
 				return err
@@ -64,9 +68,7 @@ func (j job) run(cmd *cobra.Command) (*runtime.Report, error) {
 		j.query.Set = j.sources.Set
 	} else if err == nil {
 		p, err = j.compile(cmd, bar)
-		if j.query.Scenarios != nil {
-			j.query.Set = j.sources.Set // so that they override a scenario's too
-		}
+		j.query = j.sourceQuery()
 	}
 	if err != nil {
 		return nil, err

@@ -46,3 +46,15 @@ func sizeOf(paths []string) (size int64) {
 	}
 	return size
 }
+
+// GrowStack enlarges the caller's stack in one step while it is shallow. Each later
+// doubling would page in the binary's tables for every function then on it.
+//
+//go:noinline
+func GrowStack() {
+	var frame [96 << 10]byte
+	touch(&frame)
+}
+
+//go:noinline
+func touch(*[96 << 10]byte) {}

@@ -60,7 +60,7 @@ func Summary(report *runtime.Report) Section {
 func summaryTable(results []runtime.Result) *Table {
 	table := NewTable("Result", "State", "Outcome", ">Probability", ">Frequency / yr", ">Value", ">Proven bounds", "Method", ">Error", "Label")
 	for _, r := range results {
-		label, doubt := r.Label, optional(r.Error, func(x float64) string { return fmt.Sprintf("±%.1e", x) })
+		label, doubt := r.Label, optional(r.Error, plusMinus)
 		if r.Kind == program.RequirementTarget {
 			label = cmp.Or(label, r.Claim)
 		}
@@ -200,7 +200,7 @@ func addSweep(section *Section, r runtime.Result) {
 	if r.Sweep == nil {
 		return
 	}
-	headings := []string{">" + r.Sweep.Name, ">Probability", ">Frequency / yr", ">Value", ">Proven bounds", ">HCLPF"}
+	headings := []string{">" + r.Sweep.Name, ">Probability", ">Frequency / yr", ">Value", ">Error", ">Proven bounds", ">HCLPF"}
 	for _, state := range r.Sweep.Points[0].States {
 		headings = append(headings, ">"+state.Name)
 	}
@@ -208,7 +208,7 @@ func addSweep(section *Section, r runtime.Result) {
 	for _, point := range r.Sweep.Points {
 		row := []string{
 			withUnit(Plain(point.At), r.Sweep.Unit), optional(point.Probability, Scientific), optional(point.Frequency, Scientific),
-			Value(runtime.Result{Estimate: point.Estimate, Text: point.Text, Holds: point.Holds, Unit: r.Unit}), bounds(point.Estimate),
+			Value(runtime.Result{Estimate: point.Estimate, Text: point.Text, Holds: point.Holds, Unit: r.Unit}), optional(point.Error, plusMinus), bounds(point.Estimate),
 			withUnit(optional(point.HCLPF, Plain), r.IntensityUnit),
 		}
 		for _, state := range point.States {

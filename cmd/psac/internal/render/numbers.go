@@ -81,3 +81,5 @@ func withUnit(text, unit string) string {
 	}
 	return strings.TrimSpace(text + " " + unit)
 }
+
+func plusMinus(x float64) string { return fmt.Sprintf("±%.1e", x) }
