@@ -131,6 +131,19 @@ func (w *writer) posteriorChart(title string, rows []plot.Row) {
 	for _, scenario := range w.posterior.Scenarios {
 		chart.Series = append(chart.Series, scenario.Name)
 	}
+	largest := func(row plot.Row) (most float64) {
+		for _, bar := range row.Bars {
+			most = max(most, bar.Value)
+		}
+		return most
+	}
+	longest, all := 0.0, len(rows)
+	for _, row := range rows {
+		longest = max(longest, largest(row))
+	}
+	if rows = slices.DeleteFunc(rows, func(row plot.Row) bool { return largest(row) < longest/500 }); len(rows) < all {
+		chart.Note = fmt.Sprintf("%d of %d rows are too small to draw. The table below has them all.", all-len(rows), all)
+	}
 	for chart.Rows = range slices.Chunk(rows, max(1, mostBars/(len(chart.Series)+1))) {
 		w.figure("", chart.Draw())
 	}

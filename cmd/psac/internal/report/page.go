@@ -75,7 +75,7 @@ func (p *page) blocks(blocks []render.Block, links map[string]string) {
 func (p *page) table(caption string, table *render.Table, links map[string]string) {
 	const (
 		short = 14 // rows that are kept on one printed page
-		long  = 24 // bytes of a cell that may break within a word
+		long  = 32 // bytes of a cell that may break within a word
 	)
 	columns, class := table.Columns(), "table"
 	if len(table.Rows) <= short {
