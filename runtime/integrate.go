@@ -2,8 +2,8 @@ package runtime
 
 import (
 	"cmp"
-	"maps"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 

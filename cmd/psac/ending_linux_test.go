@@ -50,12 +50,12 @@ func TestFullDisk(t *testing.T) {
 
 func TestUndefinedValuesAreErrors(t *testing.T) {
 	for text, options := range map[string]string{
-		"event E = 0 / 0\ngate G = E":                                           "",
-		"param p = 1\nevent E = sqrt(p) / 2\ngate G = E":                        "--sweep p=-1..1",
-		"param p ~ normal(1, 2)\nmetric M = log(p)":                             "--samples 100",
-		"metric M = 1e308 * 10":                                                 "",
-		"metric M = integral(sqrt(x) for x in range(-1, 1))":                    "",
-		"param p = -1\nrequirement R = sqrt(p) < 1":                             "",
+		"event E = 0 / 0\ngate G = E":                                               "",
+		"param p = 1\nevent E = sqrt(p) / 2\ngate G = E":                            "--sweep p=-1..1",
+		"param p ~ normal(1, 2)\nmetric M = log(p)":                                 "--samples 100",
+		"metric M = 1e308 * 10":                                                     "",
+		"metric M = integral(sqrt(x) for x in range(-1, 1))":                        "",
+		"param p = -1\nrequirement R = sqrt(p) < 1":                                 "",
 		"param p = -1\nsequence S { initiator = log(p) * 1 / yr, end as Finished }": "",
 	} {
 		status, output := capped(t, files{"m.psa": text}.write(t), "psac run m.psa --format json "+options)

@@ -36,7 +36,7 @@ var sameNumbers = []string{
 	"# note\n,name,x,\n,,,\n,a, -2.5D-1 ,\n\n,b,'1500,\n",
 	"name,x\na,－０．２５\nb,１５００\n",
 	"name x\na   -0.25\nb   1.5E+03\n",
-	"name,x\na,\n-0.25\nb,1500\n", // a stray line end
+	"name,x\na,\n-0.25\nb,1500\n",   // a stray line end
 	"name,x\na,-0.25\nTotal,1500\n", // a name, since it is no sum
 }
 
