@@ -130,7 +130,7 @@ func flatIdentity(combine program.Op, dim program.Dimension) lang.Expr {
 	if combine == program.Add {
 		return &lang.Number{}
 	}
-	n := &lang.Number{Value: math.MaxFloat64}
+	n := &lang.Number{Value: 1e290} // with room for another format's units
 	for i, base := range []string{"s", "m", "kg", "K"} {
 		if dim[i] != 0 {
 			n.Unit = append(n.Unit, lang.UnitFactor{Name: lang.Name{Text: base}, Power: int(dim[i])})
