@@ -55,6 +55,11 @@ func (p *samplePlan) layOutFixed(samples int) {
 	for _, panel := range p.beyond {
 		edges = append(edges, panel.From, panel.To)
 	}
+	for _, panel := range p.regime.panels {
+		if panel.To-panel.From < 1e-4 { // the point run closed in on a step here
+			edges = append(edges, panel.From, panel.To)
+		}
+	}
 	p.panels, p.positions = hazard.Panels(p.curves, edges, width), nil
 	for _, panel := range p.panels {
 		nodes := panel.Nodes()

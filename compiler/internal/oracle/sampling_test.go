@@ -201,3 +201,11 @@ func TestRequirementPassesOnlyIfItHoldsThroughoutTheError(t *testing.T) {
 	options.Targets = []string{"R"}
 	check(tr.text, options, "probability("+top.text+") < %v", map[float64]bool{*r.Upper * 1.001: true, (*r.Lower + *r.Upper) / 2: false})
 }
+
+func TestSamplesResolveAStepInTheIntensity(t *testing.T) {
+	for _, trip := range []float64{0.2, 0.25} {
+		got := answers(t, quake.declared("Quake")+fmt.Sprintf("event Trip = if Quake > %v g then 1 else 0\ngate G = Trip", trip), sampled(10))["G"]
+		expectCovered(t, got, quake.exceeded(trip), 1e-6)
+		expectClose(t, "the mean", &got.Uncertainty.Mean, quake.exceeded(trip), 1e-4)
+	}
+}
