@@ -77,7 +77,7 @@ func TestStoredProgramsGiveTheirResults(t *testing.T) {
 		{"plant1", runtime.Query{Targets: []string{"Blackout"}, Scenarios: []string{"Storm"}}, map[string]float64{"Blackout": 0.5}},
 		{"plant1", runtime.Query{Targets: []string{"Area"}, Set: []program.Override{{Name: "size", Value: program.Quantity{Value: 3}}}}, map[string]float64{"Area": 27}},
 		{"plant1", runtime.Query{Targets: []string{"Neighbours"}, Sampling: &runtime.Sampling{Samples: 20_000}}, map[string]float64{"Neighbours": 8 / math.Sqrt(12)}},
-		{"network1", runtime.Query{All: true}, map[string]float64{"Blackout": dark}},
+		{"network1", runtime.Query{}, map[string]float64{"Blackout": dark}},
 		{"network1", runtime.Query{All: true, Scenarios: []string{"Dark"}}, map[string]float64{"Weather = wet": 0.25 * 0.5 * (0.25 + 0.0625) / 2 / dark}},
 	} {
 		report, err := runtime.Run(t.Context(), decodeStored(t, c.program), c.query)
