@@ -160,7 +160,7 @@ func (e *evaluator) learn(seed uint64, estimates []float64) factors.Pull {
 			}
 		}
 	}
-	return e.field.Learn(seed, func(rule factors.Rule, seen func(float64, []float64)) {
+	return e.field.Learn(seed, e.margins, func(rule factors.Rule, seen func(float64, []float64)) {
 		e.overFactors(rule, func(weights []float64, points [][]float64) {
 			for lane, weight := range weights {
 				mass := 0.0

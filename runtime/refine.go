@@ -56,6 +56,9 @@ func (r *regime) correlate() error {
 	totals = r.totals()
 	for _, w := range r.watches {
 		w.err += coverage*math.Sqrt(variance(nodes, w, func(n *node) float64 { return n.weight })) + 1e-9*w.sum(totals)
+		for _, n := range nodes {
+			w.err += factors.Unreached * n.weight * w.terms[0].rate
+		}
 	}
 	return nil
 }
@@ -176,6 +179,9 @@ func (r *regime) refine(nodes []*node, watches []*watch, weight func(*node) floa
 	if err := e.eachContext(nodes[0], func(int, int) {}); err != nil || e.field == nil || e.field.Factors() == 0 {
 		return err
 	}
+	if err := r.searchRare(nodes, watches, e.field); err != nil {
+		return err
+	}
 	spent, cost := 0.0, e.pointCost()*float64(replicates*e.contexts)
 	for _, g := range goals {
 		for {
@@ -198,6 +204,25 @@ func (r *regime) refine(nodes []*node, watches []*watch, weight func(*node) floa
 		}
 	}
 	return nil
+}
+
+// searchRare learns pulls wherever agreement among a few points proves nothing.
+func (r *regime) searchRare(nodes []*node, watches []*watch, field *factors.Field) error {
+	limit := 0.0
+	switch {
+	case field.OnGrid():
+	case field.Rough():
+		limit = 0.05
+	case r.hazard == nil:
+		limit = 1e-3
+	}
+	rare := slices.DeleteFunc(slices.Clone(nodes), func(n *node) bool {
+		return n.pulls != nil || !slices.ContainsFunc(watches, func(w *watch) bool { return w.sum(n.mean) < limit*w.terms[0].rate })
+	})
+	for _, n := range rare {
+		n.points = max(n.points, 128)
+	}
+	return cmp.Or(r.learnPulls(rare), r.estimate(rare))
 }
 
 // isRare reports whether a watch is small at the node and known only roughly.

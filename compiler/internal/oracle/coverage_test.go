@@ -162,3 +162,28 @@ func TestErrorsCoverWhereFragilitiesCross(t *testing.T) {
 	})
 	c.judge(t)
 }
+
+// Each group fails in a rare region of its own, and all must be found.
+func TestErrorsCoverOverManyGroups(t *testing.T) {
+	var c coverage
+	forSeeds(t, *coverageCases, func(t *testing.T, rng *rand.Rand) {
+		groups, rho, needed, a := 4+rng.IntN(6), pick(rng, 0.7, 0.95, 1), 1+rng.IntN(2), between(rng, 0.1, 0.14)
+		a *= float64(needed)
+		one := phi(math.Log(a) / 0.4)
+		if rho < 1 {
+			member := equipment{1, 0.4 * math.Sqrt(1-rho), [2]float64{0.4 * math.Sqrt(rho)}}
+			one = (&site{equipment: []equipment{member, member}}).mean(a, 0.1, atLeast(2))
+		}
+		text := quake.declared("Quake") + fmt.Sprintf(`fragility F { hazard = Quake, median = 1 g, beta = 0.4 }
+component Pair() {
+  event c[2] = F
+  correlation K { members = c, rho = %v }
+  gate lost = all(c)
+}
+part pair[%d] = Pair()
+gate Top = atleast(%d, pair.lost)`, rho, groups, needed)
+		got := answers(t, text, runtime.Query{Given: at(t, a), Tolerance: 0.017})["Top"]
+		c.add(t, fmt.Sprint("Top at ", a), got.Probability, got.Error, atLeast(needed)(slices.Repeat([]float64{one}, groups)))
+	})
+	c.judge(t)
+}

@@ -30,10 +30,13 @@ type Field struct {
 	// steps lists the members with next to no private part. If there are any, factor
 	// 0 is the line that is cut at their steps.
 	steps []int
+	// rough says that some member is nearly a step, and no line is cut at it.
+	rough bool
 }
 
-// maxSteps is where cutting a line at every step costs more than it gains.
-const maxSteps = 32
+// maxSteps is where cutting a line at every step costs more than it gains. Beyond
+// maxStepBlocks, turning the factors to that line would hide where each block fails.
+const maxSteps, maxStepBlocks = 32, 3
 
 // NewField turns each block to its principal axes, which drops the factors that
 // move nothing and puts the best points on those that move most.
@@ -69,7 +72,7 @@ func NewField(members []Member) *Field {
 		}
 	}
 	slices.SortStableFunc(axes, func(a, b axis) int { return cmp.Compare(b.strength, a.strength) })
-	f, dense := &Field{}, make([][]float64, len(members))
+	f, dense, stepBlocks := &Field{}, make([][]float64, len(members)), map[int]bool{}
 	for i, m := range members {
 		dense[i], f.private = make([]float64, len(axes)), append(f.private, m.Private)
 		common := 0.0
@@ -77,14 +80,16 @@ func NewField(members []Member) *Field {
 			dense[i][k], common = a.values[i], common+a.values[i]*a.values[i]
 		}
 		if m.Private < 0.05*math.Sqrt(common) {
-			f.steps = append(f.steps, i)
+			f.steps, stepBlocks[m.Block] = append(f.steps, i), true
+		} else if m.Private < 0.35*math.Sqrt(common) {
+			f.rough = true
 		}
 	}
 	for _, a := range axes {
 		f.strength = append(f.strength, a.strength)
 	}
-	if len(f.steps) > maxSteps {
-		f.steps = nil
+	if len(f.steps) > maxSteps || len(stepBlocks) > maxStepBlocks {
+		f.steps, f.rough = nil, true
 	}
 	f.turnToSteps(dense)
 	for _, row := range dense {
@@ -121,6 +126,9 @@ func (f *Field) Factors() int { return len(f.strength) }
 // Sharp reports whether some member has so little private part that the result can
 // bend within a few percent of intensity.
 func (f *Field) Sharp() bool { return slices.Min(f.private) < 0.08 }
+
+// Rough reports whether points can all miss a region of failure, and see no sign of it.
+func (f *Field) Rough() bool { return f.rough }
 
 // Cost returns about how many points one nominal point turns into.
 func (f *Field) Cost() int { return len(f.steps) + 1 }

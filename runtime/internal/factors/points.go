@@ -15,7 +15,12 @@ type Rule struct {
 	// Pull, if set, draws points towards where a rare result comes from. Weights then
 	// sum to 1 only on average; otherwise the caller should divide by their sum.
 	Pull Pull
+	// probe, if set, gives the points outright, each with a weight of 1.
+	probe [][]float64
 }
+
+// Unreached is the probability that lies beyond the points of a grid.
+const Unreached = 3e-18
 
 // OnGrid reports whether the field is integrated on a grid, which needs no pull.
 func (f *Field) OnGrid() bool { return f.Factors() <= 2 && f.steps == nil }
@@ -34,6 +39,15 @@ func (f *Field) Each(rule Rule, margins []float64, visit func(weight float64, z 
 	switch {
 	case len(z) == 0:
 		visit(1, z)
+		return
+	case rule.probe != nil:
+		for _, point := range rule.probe {
+			if copy(z, point); f.steps == nil {
+				visit(1, z)
+			} else {
+				f.alongLine(f.cuts(nil, margins, z), 0.5, z, func(mass float64) { visit(mass, z) })
+			}
+		}
 		return
 	case f.OnGrid() && rule.Points >= f.LeastPoints():
 		grid(rule, z, visit)
@@ -64,7 +78,7 @@ func (f *Field) Each(rule Rule, margins []float64, visit func(weight float64, z 
 	})
 }
 
-// grid is the trapezoid rule, shifted at random, on a disc that leaves out 1e-18.
+// grid is the trapezoid rule, shifted at random, on a disc that leaves out [Unreached].
 func grid(rule Rule, z []float64, visit func(weight float64, z []float64)) {
 	const radius = 9
 	spacing := 2 * radius / float64(rule.Points)
