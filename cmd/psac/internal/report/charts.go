@@ -105,7 +105,7 @@ func fragilityCharts(r runtime.Result) []svg.Picture {
 		chart.Marks = append(chart.Marks, plot.Mark{Name: "Median " + short(*r.Median) + " " + r.IntensityUnit, X: *r.Median})
 	}
 	if worst := slices.MaxFunc(r.Fragility, func(a, b point) int { return cmp.Compare(a.Error, b.Error) }).Error; worst > 0 {
-		chart.Note = fmt.Sprintf("The mean curve is integrated numerically, with an error of at most ±%.1e.", worst)
+		chart.Note = fmt.Sprintf("The mean curve is integrated numerically, with an estimated error of up to ±%.1e.", worst)
 	}
 	return []svg.Picture{chart.Draw()}
 }
@@ -132,7 +132,7 @@ func curveChart(r runtime.Result) svg.Picture {
 	series := append(seriesOf(name, points, func(p runtime.Point) (float64, *float64) { return p.X, &p.Y }), spread...)
 	chart := fitted(titled(r), withUnit(r.Curve.XName, r.Curve.XUnit), quantity(runtime.Estimate{}, r.Unit), series)
 	if r.Error != nil {
-		chart.Note = fmt.Sprintf("The values are integrated numerically, with an error of at most ±%.1e.", *r.Error)
+		chart.Note = fmt.Sprintf("The values are integrated numerically, with an estimated error of up to ±%.1e.", *r.Error)
 	}
 	return chart.Draw()
 }
