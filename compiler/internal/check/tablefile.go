@@ -59,6 +59,9 @@ func (k *call) csv() value {
 	if t.sheet, t.header, t.rows = s, s.Rows[start], s.Rows[start+1:]; t.count > maxRows {
 		return k.fail("a table has at most %d rows", maxRows)
 	}
+	if t.count == 0 {
+		k.warnf(k.at, t.header[0].Span, "this table has headings but no rows").Hint = "a sum over it is 0"
+	}
 	for _, field := range k.extras {
 		i := columnOf(t.header, field)
 		if i < 0 || columnOf(t.header[i+1:], field) >= 0 {
