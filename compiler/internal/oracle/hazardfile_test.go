@@ -23,7 +23,7 @@ func TestHazardFilesAsPeopleSaveThem(t *testing.T) {
 	for name, c := range map[string]struct{ fields, file string }{
 		"bare":          {"", rows},
 		"titled":        {"", "\ufeff2024 hazard study\r\n\r\nPGA (g),Frequency\r\n" + rows + "3,0\n,\n"},
-		"stray returns": {"", "0.1, 1e-2\n0.5,\r4e-4\r\n\r2,\r2.5e-5\r\n"},
+		"stray returns": {"", "0.1, 1e-2\n0.5,\r4e-4\r\n\r2\r, 2.5e-5\r\n"},
 		"German":        {"", must(charmap.Windows1252.NewEncoder().String("PGA (g);Häufigkeit\n0,1;1,00E-02\n0,5;0,0004\n2;2,5E-05\n"))(t)},
 		"Korean":        {`, column = "초과 빈도"`, must(korean.EUCKR.NewEncoder().String("최대지반가속도,초과 빈도\n" + rows))(t)},
 		"UTF-16":        {"", must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(rows, ",", "\t")))(t)},

@@ -116,18 +116,23 @@ func split(src *lang.Source, start int, separator rune) ([][]Cell, *lang.Diagnos
 			row[i] = Cell{span(line, column, len(field)), strings.TrimFunc(field, unicode.IsSpace)}
 		}
 		if last := len(rows) - 1; last >= 0 && continues(rows[last], row) {
-			rows[last][len(rows[last])-1] = row[0]
+			end := len(rows[last]) - 1
+			if filled(rows[last][end]) {
+				row[0] = rows[last][end]
+			}
+			rows[last] = append(rows[last][:end], row...)
 		} else if slices.ContainsFunc(row, filled) && !isComment(row) {
 			rows = append(rows, row)
 		}
 	}
 }
 
-// continues reports whether a row is a lone number that belongs at the end of the one
-// before. Text pasted between systems gets a stray carriage return after a separator.
+// continues reports whether a lone number belongs to the row beside it, which lacks a
+// cell at that end. Text pasted between systems gets stray carriage returns beside separators.
 func continues(before, row []Cell) bool {
-	last := before[len(before)-1]
-	return len(row) == 1 && row[0].LooksNumeric() && len(before) > 1 && !filled(last) && row[0].Start-last.Start <= 2
+	last, first := before[len(before)-1], row[0]
+	return first.Start-last.End <= 2 && (len(row) == 1 && first.LooksNumeric() && len(before) > 1 && !filled(last) ||
+		len(before) == 1 && last.LooksNumeric() && len(row) > 1 && !filled(first))
 }
 
 func filled(c Cell) bool { return c.Value != "" }

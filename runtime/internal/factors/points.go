@@ -54,16 +54,13 @@ func (f *Field) Each(rule Rule, margins []float64, visit func(weight float64, z 
 		return
 	}
 	normal, cuts := random.Normal(), make([]float64, 0, len(f.steps)+1)
+	first, drawn := min(1, len(f.steps)), 0
 	random.NewSobol(len(z)).Points(rule.Seed, rule.Points, func(u []float64) {
 		weight, exponent := 1/float64(rule.Points), 0.0
-		for k := range z {
-			switch {
-			case k == 0 && f.steps != nil:
-				z[0] = 0
-			case rule.Pull != nil:
-				z[k] = rule.Pull[k].draw(u[k], normal)
-				weight /= rule.Pull[k].ratio(z[k])
-			default:
+		if z[0], drawn = 0, drawn+1; rule.Pull != nil {
+			weight /= rule.Pull.draw(drawn <= rule.Points/4, first, u, z, normal)
+		} else {
+			for k := first; k < len(z); k++ {
 				// A slightly wider normal reaches the tails, and tames the cube's faces.
 				width := 1 + min(0.5, 1.6/float64(len(z)))*min(1, 2*f.strength[k]/f.strength[0])
 				x := normal.At(u[k])

@@ -10,7 +10,29 @@ import (
 // Pull is a proposal for each factor: unit normals about 0 and about a centre on
 // each side. A product of these covers both a result that needs all factors far
 // out, and one that needs any one of them.
-type Pull []mixture
+type Pull []proposal
+
+// proposal keeps the first guess beside what was learnt from it. A quarter of the
+// points follow the guess, because learning can lose sight of a lesser region.
+type proposal struct {
+	mixture
+	scout mixture
+}
+
+// draw turns uniform numbers into factors, from the first on, and returns the
+// proposal's density there over the standard normal's.
+func (p Pull) draw(scouting bool, first int, u, z []float64, normal *random.Quantile) float64 {
+	learnt, scout := 0.75, 0.25
+	for k := first; k < len(z); k++ {
+		from := &p[k].mixture
+		if scouting {
+			from = &p[k].scout
+		}
+		z[k] = from.draw(u[k], normal)
+		learnt, scout = learnt*p[k].ratio(z[k]), scout*p[k].scout.ratio(z[k])
+	}
+	return learnt + scout
+}
 
 // mixture holds the share and centre of its lower, middle and upper parts.
 type mixture struct{ share, centre [3]float64 }
@@ -43,7 +65,7 @@ func (f *Field) explore(margins []float64, trial Trial) (Pull, [][3]float64) {
 	trial(Rule{probe: [][]float64{make([]float64, len(pull))}}, func(mass float64, _ []float64) { base += mass })
 	total, side := base, min(0.3, 1/float64(len(pull)))
 	for k := range pull {
-		pull[k] = mixture{[3]float64{side, 1 - 2*side, side}, [3]float64{-2.5, 0, 2.5}}
+		pull[k].mixture = mixture{[3]float64{side, 1 - 2*side, side}, [3]float64{-2.5, 0, 2.5}}
 	}
 	// Where no one factor is enough, start from where its members fail.
 	for i, loadings := range f.loadings {
@@ -86,6 +108,9 @@ func (f *Field) Learn(seed uint64, margins []float64, trial Trial) Pull {
 	const rounds, leastShare = 6, 0.02
 	pull, found := f.explore(margins, trial)
 	side := min(0.3, 1/float64(len(pull)))
+	for k := range pull {
+		pull[k].scout = pull[k].mixture
+	}
 	for round := range rounds {
 		masses, moments := make([][3]float64, len(pull)), make([][3]float64, len(pull))
 		total, squares := 0.0, 0.0
