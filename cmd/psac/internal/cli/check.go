@@ -10,7 +10,7 @@ func newCheck() *cobra.Command {
 	var strict bool
 	cmd := &cobra.Command{
 		Use:   "check MODEL...",
-		Short: "Report every error and warning in a model",
+		Short: "Report the errors and warnings in a model",
 		Long:  "Check reads a model and reports all that is wrong with it, without solving it.\nIt prints nothing if all is well.",
 		Example: `  psac check examples/cooling
   psac check --strict plant/`,
