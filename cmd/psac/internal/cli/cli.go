@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/heap"
@@ -35,9 +36,8 @@ func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 // Main runs the command line and returns the exit status.
 func Main() int {
-	heap.GrowStack()
 	ctx := interruptible()
-	root, started := newRoot(), false
+	root, started := newRoot(os.Args[1:]), false
 	root.PersistentPreRun = func(_ *cobra.Command, paths []string) {
 		started = true
 		heap.Prepare(paths)
@@ -49,7 +49,7 @@ func Main() int {
 	return conclude(cmd, err)
 }
 
-func newRoot() *cobra.Command {
+func newRoot(args []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "psac",
 		Short: "Probabilistic safety assessment from readable models",
@@ -61,6 +61,11 @@ files are read directly.`,
   psac run plant/ --cutsets 10 --importance
   psac run plant/ --set mission=3day --format json`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
+	}
+	if len(args) > 0 && args[0] == "run" { // a short run would notice the others' flags
+		go defaultMemory()
+		root.AddCommand(newRun())
+		return root
 	}
 	root.AddCommand(newInit(), newCheck(), newRun(), newBuild(), newConvert(), newFmt(), newDiff(), newWatch(), newReport(), newGraph(), newLSP(), newDoc(), newVersion())
 	return root

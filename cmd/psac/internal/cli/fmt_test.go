@@ -19,7 +19,7 @@ type fmtResult struct {
 
 func runFmt(t *testing.T, stdin string, args ...string) fmtResult {
 	var stdout, stderr strings.Builder
-	root := newRoot()
+	root := newRoot(nil)
 	root.SetArgs(append([]string{"fmt"}, args...))
 	root.SetIn(strings.NewReader(stdin))
 	root.SetOut(&stdout)

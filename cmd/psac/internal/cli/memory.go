@@ -6,13 +6,14 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/psa-lang/psac/compiler"
 )
 
 // defaultMemory is half of what the machine or its container has to spare, where
 // Linux says how much that is, and at most the compiler's default.
-func defaultMemory() int64 {
+var defaultMemory = sync.OnceValue(func() int64 {
 	spare := int64(math.MaxInt64)
 	for _, source := range []struct {
 		path, label string
@@ -37,7 +38,7 @@ func defaultMemory() int64 {
 		}
 	}
 	return min(spare/2, compiler.DefaultMemory)
-}
+})
 
 // goAddressSpace is about what the Go runtime reserves before it uses any.
 const goAddressSpace = 1400 << 20

@@ -24,6 +24,8 @@ func Prepare(paths []string) {
 	usual := debug.SetGCPercent(-1)
 	if size > worthPages {
 		useHugePages(goal)
+	} else if size > 0 {
+		goal += makeRoom(1<<20 + heapPerByte*int(size))
 	}
 	debug.SetGCPercent(100 * goal / usualGoal)
 	runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
@@ -46,15 +48,3 @@ func sizeOf(paths []string) (size int64) {
 	}
 	return size
 }
-
-// GrowStack enlarges the caller's stack in one step while it is shallow. Each later
-// doubling would page in the binary's tables for every function then on it.
-//
-//go:noinline
-func GrowStack() {
-	var frame [96 << 10]byte
-	touch(&frame)
-}
-
-//go:noinline
-func touch(*[96 << 10]byte) {}

@@ -30,3 +30,21 @@ func useHugePages(size int) {
 	_ = syscall.Madvise(make([]byte, size), adviseHuge)
 	runtime.GC()
 }
+
+// makeRoom is for a model too small to be worth a collection. The heap starts at a
+// random place in its first chunk, and each later chunk is mapped afresh, without
+// advice. So if the rest of this one is too short, it is skipped untouched.
+func makeRoom(need int) (skipped int) {
+	const chunk, uncached = 2 * hugePage, 128 << 10 // smaller objects come from a cache of pages
+	take := func(size int) (end uintptr) {
+		probe = unsafe.SliceData(make([]byte, size))
+		return uintptr(unsafe.Pointer(probe)) + uintptr(size)
+	}
+	end := take(uncached)
+	if left := int(-end % chunk); left < need {
+		skipped = left + uncached
+		end = take(skipped)
+	}
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, end&^(chunk-1), chunk, adviseHuge)
+	return skipped
+}

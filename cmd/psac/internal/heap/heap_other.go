@@ -3,3 +3,5 @@
 package heap
 
 func useHugePages(int) {}
+
+func makeRoom(int) (skipped int) { return 0 }
