@@ -46,5 +46,6 @@ func makeRoom(need int) (skipped int) {
 		end = take(skipped)
 	}
 	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, end&^(chunk-1), chunk, adviseHuge)
+	probe = nil
 	return skipped
 }
