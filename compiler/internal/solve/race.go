@@ -136,7 +136,7 @@ func (r *race) rank() {
 		case i >= leaders:
 			p.pace = handicap
 		case p.progress < r.racers[0].progress:
-			p.pace = 2 // it has a core to itself, but its memory counts too
+			p.pace = 3 // it has a core to itself, but its memory counts too
 		default:
 			p.pace = 1
 		}
