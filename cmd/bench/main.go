@@ -71,28 +71,14 @@ func (b *bench) with(suite func() error) (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
 	if b.psac == "" {
-		if err := b.install(); err != nil {
-			return err
+		b.psac = filepath.Join(b.scratch, "psac")
+		build := exec.Command("go", "build", "-o", b.psac, "github.com/psa-lang/psac/cmd/psac")
+		build.Env = append(os.Environ(), "CGO_ENABLED=0") // as releases are built
+		if output, err := build.CombinedOutput(); err != nil {
+			return fmt.Errorf("building psac: %w\n%s", err, output)
 		}
 	}
 	return suite()
-}
-
-// install builds psac as releases are built, and writes it as unpacking one does. Linux
-// caches the linker's own output in small pages, which slows each start by a tenth.
-func (b *bench) install() error {
-	linked := filepath.Join(b.scratch, "linked")
-	build := exec.Command("go", "build", "-o", linked, "github.com/psa-lang/psac/cmd/psac")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0")
-	if output, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("building psac: %w\n%s", err, output)
-	}
-	binary, err := os.ReadFile(linked)
-	if err != nil {
-		return err
-	}
-	b.psac = filepath.Join(b.scratch, "psac")
-	return os.WriteFile(b.psac, binary, 0o755)
 }
 
 // models lists the files named, and those with an extension in the folders named.
