@@ -4,30 +4,17 @@ import (
 	"runtime"
 	"syscall"
 	"unsafe"
+
+	"github.com/psa-lang/psac/cmd/psac/internal/heap/early"
 )
 
-// Advice changes how memory is backed and never what it holds, so a kernel that
-// refuses any of it costs only time.
-const (
-	adviseHuge     = 14
-	adviseCollapse = 25
-	hugePage       = 2 << 20
-)
-
+// probe makes an allocation escape to the heap.
 var probe *byte
-
-// The heap's first chunk is already in use, so it is converted where it lies.
-func init() {
-	probe = new(byte)
-	at := uintptr(unsafe.Pointer(probe))
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, at&^(2*hugePage-1), 2*hugePage, adviseHuge)
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, at&^(hugePage-1), hugePage, adviseCollapse)
-}
 
 // useHugePages marks the next stretch of the heap, by taking it untouched and
 // handing it back.
 func useHugePages(size int) {
-	_ = syscall.Madvise(make([]byte, size), adviseHuge)
+	_ = syscall.Madvise(make([]byte, size), early.AdviseHuge)
 	runtime.GC()
 }
 
@@ -35,7 +22,7 @@ func useHugePages(size int) {
 // random place in its first chunk, and each later chunk is mapped afresh, without
 // advice. So if the rest of this one is too short, it is skipped untouched.
 func makeRoom(need int) (skipped int) {
-	const chunk, uncached = 2 * hugePage, 128 << 10 // smaller objects come from a cache of pages
+	const chunk, uncached = 2 * early.HugePage, 128 << 10 // smaller objects come from a cache of pages
 	take := func(size int) (end uintptr) {
 		probe = unsafe.SliceData(make([]byte, size))
 		return uintptr(unsafe.Pointer(probe)) + uintptr(size)
@@ -45,7 +32,7 @@ func makeRoom(need int) (skipped int) {
 		skipped = left + uncached
 		end = take(skipped)
 	}
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, end&^(chunk-1), chunk, adviseHuge)
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, end&^(chunk-1), chunk, early.AdviseHuge)
 	probe = nil
 	return skipped
 }
