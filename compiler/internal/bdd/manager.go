@@ -98,8 +98,10 @@ func (m *Manager) grow() {
 	if size >= maxNodes {
 		panic(stop{ErrFull})
 	}
-	if size *= 2; size > heapNodes {
-		size = max(size, pageNodes)
+	if size < heapNodes { // long strides leave less garbage
+		size = min(8*size, heapNodes)
+	} else {
+		size = max(2*size, pageNodes)
 	}
 	m.reserve(size * bytesPerNode)
 	m.resize(size)

@@ -5,7 +5,7 @@ import "unsafe"
 // Up to heapNodes a manager's tables live on the Go heap. From there they jump to
 // pageNodes, which fill a huge page: one page fault in place of hundreds.
 const (
-	heapNodes = 1 << 13
+	heapNodes = 1 << 14
 	pageNodes = 1 << 16
 )
 
