@@ -149,12 +149,7 @@ func Bounds(ctx context.Context, c *logic.Circuit, chances []float64, limits Lim
 	for tolerance := 0.1; len(candidates) > 0 && best.gap() > closeEnough && tolerance > 1e-100; tolerance /= 3 {
 		var survivors []candidate
 		for _, next := range candidates {
-			var b bracket
-			var group sync.WaitGroup
-			for i, side := range sides {
-				group.Go(func() { b[i], _ = side.attempt(ctx, next.order, chances, tolerance, limits) }) // nil at a limit
-			}
-			group.Wait()
+			b := attemptBoth(ctx, sides, next.order, chances, tolerance, limits)
 			if best = best.tightened(b); b[0] != nil && b[1] != nil {
 				// Each halving of the slack costs about eight times the steps.
 				next.steps = b[0].steps + b[1].steps
@@ -168,6 +163,25 @@ func Bounds(ctx context.Context, c *logic.Circuit, chances []float64, limits Lim
 		}
 	}
 	return best[0].Diagram, best[1].Diagram
+}
+
+// attemptBoth leaves nil a side that reaches a limit. The sides run at once with half
+// the memory each, because one allowance would go to whichever asked first. A side
+// that needs more then runs again alone.
+func attemptBoth(ctx context.Context, sides [2]*oneSided, order []int, chances []float64, tolerance float64, limits Limits) (b bracket) {
+	var group sync.WaitGroup
+	for i, side := range sides {
+		half := limits
+		half.Memory = NewMemory(limits.Memory.free.Load() / 2)
+		group.Go(func() { b[i], _ = side.attempt(ctx, order, chances, tolerance, half) })
+	}
+	group.Wait()
+	for i, side := range sides {
+		if b[i] == nil && ctx.Err() == nil {
+			b[i], _ = side.attempt(ctx, order, chances, tolerance, limits)
+		}
+	}
+	return b
 }
 
 // trivial is the bound that says nothing.
