@@ -150,7 +150,7 @@ func (c *Canvas) Group(tooltip, id string, draw func()) {
 // Picture finishes the drawing.
 func (c *Canvas) Picture(title string, width, height float64) Picture {
 	return Picture{title, fmt.Sprintf(
-		`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s" font-family="Helvetica,Arial,sans-serif" fill="%[3]s">`+
+		`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s" font-family="Helvetica,Arial,sans-serif" style="font-size-adjust:ch-width 0.556" fill="%[3]s">`+
 			`<title>%[4]s</title><rect width="100%%" height="100%%" fill="#fff"/>`+"\n%[5]s</svg>\n",
 		number(width), number(height), Ink, Escape(title), c.body.String())}
 }

@@ -7,7 +7,8 @@ import (
 )
 
 // advance is a little more than a letter's width in Helvetica, at size 1. The reader's
-// fonts are not known, so text is fitted by estimate.
+// fonts are not known, so text is fitted by estimate, and a picture has any other
+// font scaled until its digits are as wide as Helvetica's.
 func (f Font) advance(r rune) float64 {
 	width := 0.57
 	switch {
