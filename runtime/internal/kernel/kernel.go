@@ -22,23 +22,36 @@ func (r *Row) Fill(x float64) {
 	}
 }
 
-// step holds row numbers.
-type step struct{ dst, p, hi, q, lo uint32 }
+// code holds row numbers. The steps of a level test one variable, whose rows the
+// vector versions keep in registers.
+type code struct {
+	levels []level
+	steps  []step
+}
+
+type (
+	level struct{ p, q, steps uint32 }
+	step  struct{ dst, hi, lo uint32 }
+)
 
 // Version is one implementation of the kernel.
 type Version struct {
 	Name string
-	run  func(code []step, rows []Row)
+	run  func(levels []level, steps []step, rows []Row)
 }
 
 // Versions returns those that this processor can run, the fastest first.
 func Versions() []Version { return append(vectorVersions(), Version{"portable", runPortable}) }
 
-func runPortable(code []step, rows []Row) {
-	for _, s := range code {
-		dst, p, hi, q, lo := &rows[s.dst], &rows[s.p], &rows[s.hi], &rows[s.q], &rows[s.lo]
-		for i := range dst {
-			dst[i] = float64(p[i]*hi[i]) + float64(q[i]*lo[i]) // the conversions forbid fusing
+func runPortable(levels []level, steps []step, rows []Row) {
+	for _, l := range levels {
+		p, q := &rows[l.p], &rows[l.q]
+		for _, s := range steps[:l.steps] {
+			dst, hi, lo := &rows[s.dst], &rows[s.hi], &rows[s.lo]
+			for i := range dst {
+				dst[i] = float64(p[i]*hi[i]) + float64(q[i]*lo[i]) // the conversions forbid fusing
+			}
 		}
+		steps = steps[l.steps:]
 	}
 }

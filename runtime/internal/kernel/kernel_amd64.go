@@ -5,10 +5,10 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 //go:noescape
-func runAVX512(code []step, rows []Row)
+func runAVX512(levels []level, steps []step, rows []Row)
 
 //go:noescape
-func runAVX2(code []step, rows []Row)
+func runAVX2(levels []level, steps []step, rows []Row)
 
 func vectorVersions() []Version {
 	var versions []Version

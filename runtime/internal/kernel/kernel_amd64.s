@@ -4,91 +4,105 @@
 
 #include "textflag.h"
 
-// func runAVX512(code []step, rows []Row)
-TEXT ·runAVX512(SB), NOSPLIT, $0-48
-	MOVQ code_base+0(FP), SI
-	MOVQ code_len+8(FP), CX
-	MOVQ rows_base+24(FP), DI
-	TESTQ CX, CX
+// func runAVX512(levels []level, steps []step, rows []Row)
+TEXT ·runAVX512(SB), NOSPLIT, $0-72
+	MOVQ levels_base+0(FP), R8
+	MOVQ levels_len+8(FP), R9
+	MOVQ steps_base+24(FP), SI
+	MOVQ rows_base+48(FP), DI
+	TESTQ R9, R9
 	JZ done
 
-loop:
+level:
+	MOVL 0(R8), AX
+	SHLQ $7, AX
+	MOVL 4(R8), BX
+	SHLQ $7, BX
+	VMOVUPD 0(DI)(AX*1), Z2
+	VMOVUPD 0(DI)(BX*1), Z3
+	VMOVUPD 64(DI)(AX*1), Z4
+	VMOVUPD 64(DI)(BX*1), Z5
+	MOVL 8(R8), CX
+
+step:
 	MOVL 0(SI), AX
 	SHLQ $7, AX
 	MOVL 4(SI), BX
 	SHLQ $7, BX
 	MOVL 8(SI), DX
 	SHLQ $7, DX
-	MOVL 12(SI), R8
-	SHLQ $7, R8
-	MOVL 16(SI), R9
-	SHLQ $7, R9
-	VMOVUPD 0(DI)(BX*1), Z0
-	VMULPD 0(DI)(DX*1), Z0, Z0
-	VMOVUPD 0(DI)(R8*1), Z1
-	VMULPD 0(DI)(R9*1), Z1, Z1
+	VMULPD 0(DI)(BX*1), Z2, Z0
+	VMULPD 0(DI)(DX*1), Z3, Z1
 	VADDPD Z1, Z0, Z0
 	VMOVUPD Z0, 0(DI)(AX*1)
-	VMOVUPD 64(DI)(BX*1), Z0
-	VMULPD 64(DI)(DX*1), Z0, Z0
-	VMOVUPD 64(DI)(R8*1), Z1
-	VMULPD 64(DI)(R9*1), Z1, Z1
+	VMULPD 64(DI)(BX*1), Z4, Z0
+	VMULPD 64(DI)(DX*1), Z5, Z1
 	VADDPD Z1, Z0, Z0
 	VMOVUPD Z0, 64(DI)(AX*1)
-	ADDQ $20, SI
-	DECQ CX
-	JNZ loop
+	ADDQ $12, SI
+	DECL CX
+	JNZ step
+	ADDQ $12, R8
+	DECQ R9
+	JNZ level
 
 done:
 	VZEROUPPER
 	RET
 
-// func runAVX2(code []step, rows []Row)
-TEXT ·runAVX2(SB), NOSPLIT, $0-48
-	MOVQ code_base+0(FP), SI
-	MOVQ code_len+8(FP), CX
-	MOVQ rows_base+24(FP), DI
-	TESTQ CX, CX
+// func runAVX2(levels []level, steps []step, rows []Row)
+TEXT ·runAVX2(SB), NOSPLIT, $0-72
+	MOVQ levels_base+0(FP), R8
+	MOVQ levels_len+8(FP), R9
+	MOVQ steps_base+24(FP), SI
+	MOVQ rows_base+48(FP), DI
+	TESTQ R9, R9
 	JZ done
 
-loop:
+level:
+	MOVL 0(R8), AX
+	SHLQ $7, AX
+	MOVL 4(R8), BX
+	SHLQ $7, BX
+	VMOVUPD 0(DI)(AX*1), Y2
+	VMOVUPD 0(DI)(BX*1), Y3
+	VMOVUPD 32(DI)(AX*1), Y4
+	VMOVUPD 32(DI)(BX*1), Y5
+	VMOVUPD 64(DI)(AX*1), Y6
+	VMOVUPD 64(DI)(BX*1), Y7
+	VMOVUPD 96(DI)(AX*1), Y8
+	VMOVUPD 96(DI)(BX*1), Y9
+	MOVL 8(R8), CX
+
+step:
 	MOVL 0(SI), AX
 	SHLQ $7, AX
 	MOVL 4(SI), BX
 	SHLQ $7, BX
 	MOVL 8(SI), DX
 	SHLQ $7, DX
-	MOVL 12(SI), R8
-	SHLQ $7, R8
-	MOVL 16(SI), R9
-	SHLQ $7, R9
-	VMOVUPD 0(DI)(BX*1), Y0
-	VMULPD 0(DI)(DX*1), Y0, Y0
-	VMOVUPD 0(DI)(R8*1), Y1
-	VMULPD 0(DI)(R9*1), Y1, Y1
+	VMULPD 0(DI)(BX*1), Y2, Y0
+	VMULPD 0(DI)(DX*1), Y3, Y1
 	VADDPD Y1, Y0, Y0
 	VMOVUPD Y0, 0(DI)(AX*1)
-	VMOVUPD 32(DI)(BX*1), Y0
-	VMULPD 32(DI)(DX*1), Y0, Y0
-	VMOVUPD 32(DI)(R8*1), Y1
-	VMULPD 32(DI)(R9*1), Y1, Y1
+	VMULPD 32(DI)(BX*1), Y4, Y0
+	VMULPD 32(DI)(DX*1), Y5, Y1
 	VADDPD Y1, Y0, Y0
 	VMOVUPD Y0, 32(DI)(AX*1)
-	VMOVUPD 64(DI)(BX*1), Y0
-	VMULPD 64(DI)(DX*1), Y0, Y0
-	VMOVUPD 64(DI)(R8*1), Y1
-	VMULPD 64(DI)(R9*1), Y1, Y1
+	VMULPD 64(DI)(BX*1), Y6, Y0
+	VMULPD 64(DI)(DX*1), Y7, Y1
 	VADDPD Y1, Y0, Y0
 	VMOVUPD Y0, 64(DI)(AX*1)
-	VMOVUPD 96(DI)(BX*1), Y0
-	VMULPD 96(DI)(DX*1), Y0, Y0
-	VMOVUPD 96(DI)(R8*1), Y1
-	VMULPD 96(DI)(R9*1), Y1, Y1
+	VMULPD 96(DI)(BX*1), Y8, Y0
+	VMULPD 96(DI)(DX*1), Y9, Y1
 	VADDPD Y1, Y0, Y0
 	VMOVUPD Y0, 96(DI)(AX*1)
-	ADDQ $20, SI
-	DECQ CX
-	JNZ loop
+	ADDQ $12, SI
+	DECL CX
+	JNZ step
+	ADDQ $12, R8
+	DECQ R9
+	JNZ level
 
 done:
 	VZEROUPPER

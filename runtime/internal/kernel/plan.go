@@ -12,7 +12,7 @@ type Plan struct {
 	// probabilities in this order.
 	Events []int
 
-	code    []step
+	code
 	rows    int
 	inputs  []uint32 // the row of each event's P; its Q follows
 	outputs []uint32
@@ -54,7 +54,7 @@ func NewPlan(modules []program.Module, roots []program.Root) *Plan {
 }
 
 // Steps returns the number of node evaluations in one lane.
-func (p *Plan) Steps() int { return len(p.code) }
+func (p *Plan) Steps() int { return len(p.steps) }
 
 func (p *planner) pin(root program.Root) {
 	if p.uses[root.Module] == nil {
@@ -105,17 +105,21 @@ func (p *planner) emit(m int) {
 		}
 		return rowOf[e]
 	}
-	for level, edges := range slices.Backward(byLevel) {
-		v := module.Vars[level]
-		s := step{p: p.eventRow[v.Event], q: p.eventRow[v.Event] + 1}
-		if v.Sub != nil && edges != nil {
-			s.p, s.q = p.rowOf[v.Sub.Module][v.Sub.Edge], p.rowOf[v.Sub.Module][v.Sub.Edge^1]
+	for at, edges := range slices.Backward(byLevel) {
+		if len(edges) == 0 {
+			continue
 		}
+		v := module.Vars[at]
+		l := level{p: p.eventRow[v.Event], q: p.eventRow[v.Event] + 1, steps: uint32(len(edges))}
+		if v.Sub != nil {
+			l.p, l.q = p.rowOf[v.Sub.Module][v.Sub.Edge], p.rowOf[v.Sub.Module][v.Sub.Edge^1]
+		}
+		p.levels = append(p.levels, l)
 		for _, e := range edges {
 			n := module.Nodes[e>>1]
-			s.hi, s.lo = read(n.Hi^e&1), read(n.Lo^e&1)
+			s := step{hi: read(n.Hi ^ e&1), lo: read(n.Lo ^ e&1)}
 			s.dst = p.newRow()
-			rowOf[e], p.code = s.dst, append(p.code, s)
+			rowOf[e], p.steps = s.dst, append(p.steps, s)
 		}
 	}
 }
@@ -154,7 +158,7 @@ func (m *Machine) Input(i int) (p, q *Row) {
 }
 
 // Run evaluates every lane.
-func (m *Machine) Run() { m.version.run(m.plan.code, m.rows) }
+func (m *Machine) Run() { m.version.run(m.plan.levels, m.plan.steps, m.rows) }
 
 // Output returns the probability of one of the plan's roots.
 func (m *Machine) Output(i int) *Row { return &m.rows[m.plan.outputs[i]] }

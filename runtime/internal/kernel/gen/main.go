@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	rowShift = 7 // a row is 128 bytes
-	stepSize = 20
+	rowShift  = 7  // a row is 128 bytes
+	entrySize = 12 // of a level, and of a step
 )
 
 func main() {
@@ -24,17 +24,27 @@ func main() {
 func routine(name, register string, width int) string {
 	var b strings.Builder
 	emit := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
-	emit("\n// func %s(code []step, rows []Row)\nTEXT ·%[1]s(SB), NOSPLIT, $0-48", name)
-	emit("\tMOVQ code_base+0(FP), SI\n\tMOVQ code_len+8(FP), CX\n\tMOVQ rows_base+24(FP), DI")
-	emit("\tTESTQ CX, CX\n\tJZ done\n\nloop:")
-	for field, offset := range []string{"AX", "BX", "DX", "R8", "R9"} { // dst, p, hi, q, lo
-		emit("\tMOVL %d(SI), %s\n\tSHLQ $%d, %[2]s", 4*field, offset, rowShift)
+	// rows loads the byte offsets of the rows that an entry names.
+	rows := func(entry string, offsets ...string) {
+		for field, offset := range offsets {
+			emit("\tMOVL %d(%s), %s\n\tSHLQ $%d, %[3]s", 4*field, entry, offset, rowShift)
+		}
 	}
-	for at := 0; at < 1<<rowShift; at += width {
-		emit("\tVMOVUPD %d(DI)(BX*1), %s0\n\tVMULPD %[1]d(DI)(DX*1), %[2]s0, %[2]s0", at, register)
-		emit("\tVMOVUPD %d(DI)(R8*1), %s1\n\tVMULPD %[1]d(DI)(R9*1), %[2]s1, %[2]s1", at, register)
-		emit("\tVADDPD %[2]s1, %[2]s0, %[2]s0\n\tVMOVUPD %[2]s0, %[1]d(DI)(AX*1)", at, register)
+	parts := 1 << rowShift / width
+	emit("\n// func %s(levels []level, steps []step, rows []Row)\nTEXT ·%[1]s(SB), NOSPLIT, $0-72", name)
+	emit("\tMOVQ levels_base+0(FP), R8\n\tMOVQ levels_len+8(FP), R9\n\tMOVQ steps_base+24(FP), SI\n\tMOVQ rows_base+48(FP), DI")
+	emit("\tTESTQ R9, R9\n\tJZ done\n\nlevel:")
+	rows("R8", "AX", "BX")
+	for i := range parts {
+		emit("\tVMOVUPD %d(DI)(AX*1), %s%d\n\tVMOVUPD %[1]d(DI)(BX*1), %[2]s%[4]d", i*width, register, 2+2*i, 3+2*i)
 	}
-	emit("\tADDQ $%d, SI\n\tDECQ CX\n\tJNZ loop\n\ndone:\n\tVZEROUPPER\n\tRET", stepSize)
+	emit("\tMOVL 8(R8), CX\n\nstep:")
+	rows("SI", "AX", "BX", "DX")
+	for i := range parts {
+		emit("\tVMULPD %d(DI)(BX*1), %s%d, %[2]s0\n\tVMULPD %[1]d(DI)(DX*1), %[2]s%[4]d, %[2]s1", i*width, register, 2+2*i, 3+2*i)
+		emit("\tVADDPD %[2]s1, %[2]s0, %[2]s0\n\tVMOVUPD %[2]s0, %[1]d(DI)(AX*1)", i*width, register)
+	}
+	emit("\tADDQ $%d, SI\n\tDECL CX\n\tJNZ step", entrySize)
+	emit("\tADDQ $%d, R8\n\tDECQ R9\n\tJNZ level\n\ndone:\n\tVZEROUPPER\n\tRET", entrySize)
 	return b.String()
 }
