@@ -139,14 +139,7 @@ func (e *evaluator) fail(check, lane int, value float64) {
 // loadInput clamps, because a draw can fall outside 0 to 1. The checks count those.
 func (e *evaluator) loadInput(i int) {
 	p, q := e.logic.Input(i)
-	drawnP, drawnQ := e.inputs[i][0], e.inputs[i][1]
-	for lane := range p {
-		if p[lane], q[lane] = drawnP[lane], drawnQ[lane]; p[lane] < 0 {
-			p[lane], q[lane] = 0, 1
-		} else if q[lane] < 0 {
-			p[lane], q[lane] = 1, 0
-		}
-	}
+	kernel.Clamp(p, q, e.inputs[i][0], e.inputs[i][1])
 }
 
 // place puts a lane in a cell.

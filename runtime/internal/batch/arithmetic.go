@@ -3,6 +3,7 @@ package batch
 import (
 	"math"
 
+	"github.com/psa-lang/psac/runtime/internal/kernel"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -12,21 +13,13 @@ func (s *step) arithmetic(rows []Row) bool {
 	dst, a, b := &rows[s.dst], &rows[s.args[0]], &rows[s.args[len(s.args)-1]]
 	switch s.Op {
 	case program.Add:
-		for i := range dst {
-			dst[i] = a[i] + b[i]
-		}
+		kernel.Add.Apply(dst, a, b)
 	case program.Sub:
-		for i := range dst {
-			dst[i] = a[i] - b[i]
-		}
+		kernel.Sub.Apply(dst, a, b)
 	case program.Mul:
-		for i := range dst {
-			dst[i] = a[i] * b[i]
-		}
+		kernel.Mul.Apply(dst, a, b)
 	case program.Div:
-		for i := range dst {
-			dst[i] = a[i] / b[i]
-		}
+		kernel.Div.Apply(dst, a, b)
 	case program.Min:
 		for i := range dst {
 			dst[i] = min(a[i], b[i])
@@ -62,8 +55,6 @@ func choose(dst, cond, then, otherwise *Row) {
 func (s *step) byLane(rows []Row, lanes int) {
 	dst, a, b := rows[s.dst][:lanes], &rows[s.args[0]], &rows[s.args[len(s.args)-1]]
 	switch f := s.Op.Unary(); {
-	case s.quantile != nil:
-		s.quantile.Map(dst, a[:])
 	case f != nil:
 		for i := range dst {
 			dst[i] = f(a[i])

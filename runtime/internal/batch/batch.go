@@ -63,8 +63,16 @@ type frame struct {
 	slots    []program.Slot // by row
 	steps    []step
 	captured []program.Slot // what a body takes from outside
-	checks   []int
+	checks   []rowCheck
 	inexact  bool // it holds an integral or a search
+}
+
+// rowCheck is one of the program's checks, with what a batch needs of it at hand.
+type rowCheck struct {
+	id          int
+	row         int32
+	stage       Stage
+	least, most float64
 }
 
 type step struct {
@@ -150,8 +158,7 @@ func (p *Plan) newFrame(counter program.Slot, wanted []program.Slot) *frame {
 	}
 	for i, check := range p.Checks {
 		if p.owner(check.Slot) == counter && p.Varies(check.Slot) && p.comesFree(f, counter, check.Slot, map[program.Slot]bool{}) {
-			p.need(f, counter, check.Slot)
-			f.checks = append(f.checks, i)
+			f.checks = append(f.checks, rowCheck{i, p.need(f, counter, check.Slot), p.stage[check.Slot], check.Min, check.Max})
 		}
 	}
 	slices.SortFunc(f.steps, func(a, b step) int { return int(a.slot - b.slot) })

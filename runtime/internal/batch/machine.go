@@ -64,27 +64,32 @@ func (m *Machine) Run(stage Stage, lanes int) error {
 		m.marks[later] = len(m.arrays)
 	}
 	for _, check := range m.top.checks {
-		if m.stage[m.Checks[check].Slot] == stage {
+		if check.stage == stage {
 			m.check(m.top, check, m.topRows, lanes)
 		}
 	}
 	return m.err
 }
 
-func (m *Machine) check(f *frame, check int, rows []Row, lanes int) {
-	c := &m.Checks[check]
-	for lane, value := range rows[f.rowOf[c.Slot]][:lanes] {
-		if c.Allows(value) {
+func (m *Machine) check(f *frame, check rowCheck, rows []Row, lanes int) {
+	row := &rows[check.row]
+	if row.Within(check.least, check.most) {
+		return
+	}
+	for lane, value := range row[:lanes] {
+		if m.Checks[check.id].Allows(value) {
 			continue
 		} else if f != m.top {
 			lane = m.lane
 		}
-		m.Failed(check, lane, value)
+		m.Failed(check.id, lane, value)
 	}
 }
 
 func (m *Machine) execute(f *frame, s *step, rows []Row, lanes int) {
-	if s.Op > program.Counter {
+	if s.quantile != nil {
+		s.quantile.Map(rows[s.dst][:lanes], rows[s.args[0]][:])
+	} else if s.Op > program.Counter {
 		m.executeArray(f, s, rows, lanes)
 	} else if !s.arithmetic(rows) {
 		s.byLane(rows, lanes)

@@ -10,12 +10,23 @@ func runAVX512(levels []level, steps []step, rows []Row)
 //go:noescape
 func runAVX2(levels []level, steps []step, rows []Row)
 
+//go:noescape
+func applyAVX2(op Operation, dst, a, b *Row)
+
+//go:noescape
+func withinAVX2(r *Row, least, most float64) bool
+
+//go:noescape
+func clampAVX2(p, q, drawnP, drawnQ *Row)
+
+var hasAVX2 = cpu.X86.HasAVX2
+
 func vectorVersions() []Version {
 	var versions []Version
 	if cpu.X86.HasAVX512F {
 		versions = append(versions, Version{"avx512", runAVX512})
 	}
-	if cpu.X86.HasAVX2 {
+	if hasAVX2 {
 		versions = append(versions, Version{"avx2", runAVX2})
 	}
 	return versions

@@ -11,15 +11,19 @@ import (
 // digits. Each halving of the distance to 0 or 1 gets the same number of pieces, so
 // the tails are as accurate as the middle. The far tails are computed in full.
 type Quantile struct {
+	pieces pieces // first, so that none straddles two cache lines
 	exact  func(float64) float64
-	pieces [2][octaves << pieceBits][4]float64
 }
 
+// pieces holds the coefficients below a half, and those above.
+type pieces [2][piecesPerSide][4]float64
+
 const (
-	octaves    = 14
-	pieceBits  = 4
-	pieceShift = 52 - pieceBits
-	firstPiece = (1023 - 1 - octaves) << pieceBits // as the top bits of a float
+	octaves       = 14
+	pieceBits     = 4
+	piecesPerSide = octaves << pieceBits
+	pieceShift    = 52 - pieceBits
+	firstPiece    = (1023 - 1 - octaves) << pieceBits // as the top bits of a float
 )
 
 // NewQuantile tabulates a function.
@@ -48,25 +52,35 @@ func (q *Quantile) At(u float64) float64 {
 
 // Map is At for each of some shares.
 func (q *Quantile) Map(dst, shares []float64) {
-	for i := q.mapTabulated(dst, shares); i < len(dst); i += 1 + q.mapTabulated(dst[i+1:], shares[i+1:]) {
-		dst[i] = q.exact(shares[i])
+	for len(dst) > 0 {
+		done := 0
+		if hasAVX2 {
+			if done = tabulatedAVX2(&q.pieces, dst, &shares[:len(dst)][0]); done == len(dst) {
+				return
+			}
+		}
+		if done += tabulatedPortable(&q.pieces, dst[done:], shares[done:]); done == len(dst) {
+			return
+		}
+		dst[done] = q.exact(shares[done])
+		dst, shares = dst[done+1:], shares[done+1:]
 	}
 }
 
-// mapTabulated stops at the first share in a far tail. With no call in it, its loop
-// stays in registers.
-func (q *Quantile) mapTabulated(dst, shares []float64) int {
+// tabulatedPortable stops at the first share in a far tail. With no call in it, its
+// loop stays in registers.
+func tabulatedPortable(table *pieces, dst, shares []float64) int {
 	for i, u := range shares[:len(dst)] {
 		// The side is a coin toss, so it is chosen with no branch.
 		below, above := math.Float64bits(u), math.Float64bits(1-u)
 		side := (above - below) >> 63
 		word := below ^ (below^above)&-side
 		piece := word>>pieceShift - firstPiece
-		if piece >= octaves<<pieceBits {
+		if piece >= piecesPerSide {
 			return i
 		}
-		c, t := &q.pieces[side][piece], float64(int64(word&(1<<pieceShift-1)))*(1.0/(1<<pieceShift))
-		dst[i] = c[0] + t*c[1] + t*t*(c[2]+t*c[3])
+		c, t := &table[side][piece], float64(int64(word&(1<<pieceShift-1)))*(1.0/(1<<pieceShift))
+		dst[i] = c[0] + float64(t*c[1]) + float64(t*t*(c[2]+float64(t*c[3]))) // the conversions forbid fusing
 	}
 	return len(dst)
 }

@@ -10,18 +10,22 @@ import (
 type Design struct {
 	seed    uint64
 	samples int
+	width   float64 // of a stratum
 	latin   bool
 	// deck is a shuffle of the strata, twice over so that a cut needs no remainder.
 	deck []uint16
 }
 
+// cut is the deck from some card on. It is so long that no card is out of range.
+type cut [1 << 16]uint16
+
 // NewDesign returns a design for one sample or more.
 func NewDesign(seed uint64, samples int, latin bool) *Design {
-	d := &Design{seed: Mix(seed), samples: samples, latin: latin}
+	d := &Design{seed: Mix(seed), samples: samples, width: 1 / float64(samples), latin: latin}
 	// A smaller deck has too few cuts to keep every two inputs apart, and a larger
 	// one leaves the cache.
-	if latin && samples >= 1<<12 && samples <= 1<<16 {
-		d.deck = make([]uint16, samples, 2*samples)
+	if latin && samples >= 1<<12 && samples <= len(cut{}) {
+		d.deck = make([]uint16, samples, samples+len(cut{}))
 		for i := range d.deck {
 			j, _ := bits.Mul64(Derive(d.seed, i), uint64(i+1))
 			d.deck[i], d.deck[j] = d.deck[j], uint16(i)
@@ -36,6 +40,7 @@ type Stream struct {
 	design *Design
 	seed   uint64
 	keys   [3]uint32
+	cuts   [3]*cut // a sample goes through each in turn to find its stratum
 }
 
 // Stream returns the draws for a name.
@@ -44,33 +49,44 @@ func (d *Design) Stream(name string) *Stream {
 	_, _ = hash.Write([]byte(name)) // a hash cannot fail
 	s := &Stream{design: d, seed: Mix(d.seed ^ hash.Sum64())}
 	for i := range s.keys {
-		s.keys[i] = uint32(Derive(^s.seed, i))
+		if s.keys[i] = uint32(Derive(^s.seed, i)); d.deck != nil {
+			s.cuts[i] = (*cut)(d.deck[uint64(s.keys[i])*uint64(d.samples)>>32 : cap(d.deck)])
+		}
 	}
 	return s
 }
 
 // Fill gives the draws of the samples from the first on, strictly between 0 and 1.
 func (s *Stream) Fill(draws []float64, first int) {
-	d, width := s.design, 1/float64(s.design.samples)
+	d := s.design
 	switch {
 	case d.deck != nil:
-		cut := func(key uint32) []uint16 { return d.deck[uint64(key)*uint64(d.samples)>>32:] }
-		a, b, c := cut(s.keys[0])[first:][:len(draws)], cut(s.keys[1]), cut(s.keys[2])
-		// With so many strata, the place within one needs few bits, and one mixing serves.
-		state := s.seed + uint64(first)*0x9e3779b97f4a7c15
-		for i, card := range a {
-			state += 0x9e3779b97f4a7c15
-			place := (state ^ state>>32) * 0xbf58476d1ce4e5b9 >> 32
-			draws[i] = float64(int64(uint64(c[b[card]])<<32|place|1)) * (width * 0x1p-32)
+		a, state, done := s.cuts[0][first:][:len(draws)], uint32(s.seed)+uint32(first)*stride, 0
+		if hasAVX2 && len(draws) >= 8 {
+			done = len(draws) &^ 7
+			dealAVX2(draws[:done], &a[0], s.cuts[1], s.cuts[2], state, d.width*0x1p-32)
+		}
+		if done < len(draws) {
+			dealPortable(draws[done:], a[done:], s.cuts[1], s.cuts[2], state+uint32(done)*stride, d.width*0x1p-32)
 		}
 	case d.latin:
 		for i := range draws {
-			draws[i] = min((float64(s.stratum(uint32(first+i)))+Uniform(s.seed, first+i))*width, 1-0x1p-53)
+			draws[i] = min((float64(s.stratum(uint32(first+i)))+Uniform(s.seed, first+i))*d.width, 1-0x1p-53)
 		}
 	default:
 		for i := range draws {
 			draws[i] = Uniform(s.seed, first+i)
 		}
+	}
+}
+
+// With so many strata, the place within one needs few bits, and one mixing serves.
+const stride, scramble = 0x9e3779b1, 0x85ebca6b
+
+func dealPortable(draws []float64, a []uint16, b, c *cut, state uint32, width float64) {
+	for i, card := range a {
+		place := (state ^ state>>16) * scramble
+		draws[i], state = float64(int64(c[b[card]])<<32|int64(place|1))*width, state+stride
 	}
 }
 

@@ -55,3 +55,37 @@ func TestTheWidestLognormalTableKeepsFiveDigits(t *testing.T) {
 		}
 	}
 }
+
+func TestDealingAgreesWithThePortableVersion(t *testing.T) {
+	for _, samples := range []int{4096, 10_000, 65_536} {
+		s := NewDesign(4, samples, true).Stream("e")
+		whole := make([]float64, samples)
+		dealPortable(whole, s.cuts[0][:samples], s.cuts[1], s.cuts[2], uint32(s.seed), s.design.width*0x1p-32)
+		for first, length := 0, 0; first+length <= samples; first, length = first+length, (length+1)%40 {
+			got := make([]float64, length)
+			if s.Fill(got, first); !slices.Equal(got, whole[first:first+length]) {
+				t.Fatalf("from %d of %d: %v, want %v", first, samples, got, whole[first:first+length])
+			}
+		}
+	}
+}
+
+func TestQuantilesAgreeWithThePortableVersion(t *testing.T) {
+	q := NewQuantile(func(u float64) float64 { return u / (1 - u) })
+	edges := []float64{0, 1, 0.5, math.Nextafter(0.5, 0), math.Nextafter(0.5, 1), 0x1p-15, math.Nextafter(0x1p-15, 0), 1 - 0x1p-15, -0.25, 1.25}
+	for round := range 4000 {
+		shares := make([]float64, round%23)
+		for i := range shares {
+			u := math.Pow(Uniform(uint64(round), i), 4)
+			shares[i] = []float64{u, 1 - u, u, 1 - u, edges[round%len(edges)]}[Derive(^uint64(round), i)%5]
+		}
+		got := slices.Clone(shares)
+		q.Map(got, got)
+		for i, u := range shares {
+			want := []float64{q.exact(u)}
+			if tabulatedPortable(&q.pieces, want, shares[i:]); got[i] != want[0] {
+				t.Fatalf("at %v: %v, want %v", u, got[i], want[0])
+			}
+		}
+	}
+}
