@@ -97,8 +97,10 @@ type evaluator struct {
 	weights []*batch.Row    // of each output
 	moving  []int           // the events whose chances vary
 	// out is each output in each lane, times its weight and the context's.
-	out     []batch.Row
-	failure error
+	out []batch.Row
+	// logScale is the logarithm of what each lane of out was divided by, if it was too faint.
+	logScale batch.Row
+	failure  error
 	fieldCache
 }
 
@@ -191,15 +193,17 @@ func (e *evaluator) independent(lanes int) {
 }
 
 func (e *evaluator) propagate(lane int) {
-	likelihood := math.Exp(e.network.Propagate(func(slot program.Slot) float64 {
+	logLikelihood := e.network.Propagate(func(slot program.Slot) float64 {
 		if e.arithmetic.Varies(slot) {
 			return min(max(e.numbers.Row(slot)[lane], 0), 1)
 		}
 		return e.values[slot]
-	}, e.evidence.findings))
+	}, e.evidence.findings)
+	likelihood := math.Exp(logLikelihood)
+	e.logScale[lane] = 0
 	// With one cell only ratios matter, so evidence too faint for a float can be scaled.
 	if e.hazard == nil && len(e.regimes) == 1 && likelihood < 1e-250 && e.network.Possible() {
-		if likelihood = 1; !e.sampled {
+		if likelihood, e.logScale[lane] = 1, logLikelihood; !e.sampled {
 			e.evidence.scaled = true
 		}
 	} else if e.evidence.findings == nil {

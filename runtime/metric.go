@@ -126,7 +126,7 @@ func (s *session) metricResult(t *target) (Result, error) {
 		if doubt > 0 {
 			r.Notes = append(r.Notes, "The numbers behind this lie within their error of a boundary, so it could be otherwise.")
 		}
-		return r, s.describeChoice(&r, m, [][]float64{{first}, {s.values[m.Slots[len(m.Slots)-1]]}})
+		return r, s.describeChoice(&r, m, [][]float64{{first}, {s.values[m.Slots[len(m.Slots)-1]]}}, nil)
 	case program.NumberShape:
 		if r.Value = new(m.Unit.In(first)); bounded && !math.IsInf(doubt, 0) {
 			r.Value, r.Lower, r.Upper = nil, new(m.Unit.In(span.low)), new(m.Unit.In(span.high))
@@ -158,7 +158,7 @@ func (s *session) describeList(r *Result, m *program.Metric) {
 
 // describeChoice fills in a text or a matrix from its slots' values in one run or
 // in many samples.
-func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float64) error {
+func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float64, w weights) error {
 	sampled, names := len(series[0]) > 1, m.Names
 	if m.Shape == program.MatrixShape {
 		names = m.Levels
@@ -179,7 +179,11 @@ func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float6
 		if at < 0 || at >= len(counts) {
 			return errors.New("its value is undefined")
 		}
-		if counts[at] += 1; !sampled {
+		weight := 1.0
+		if w != nil {
+			weight = w[i]
+		}
+		if counts[at] += weight; !sampled {
 			r.Text = names[at]
 		}
 	}

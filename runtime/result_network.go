@@ -58,6 +58,8 @@ type Evidence struct {
 	Given []string `json:"given,omitempty"`
 	Set   []string `json:"set,omitempty"`
 	Estimate
+	// EffectiveSamples is what the samples are worth, once weighted by the evidence.
+	EffectiveSamples *float64 `json:"effective_samples,omitempty"`
 }
 
 // Explanation is the most probable state of everything at once, given the evidence.

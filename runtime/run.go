@@ -62,6 +62,11 @@ func Run(ctx context.Context, p *program.Program, query Query) (*Report, error) 
 			return nil, fmt.Errorf("scenario %s: %w", scenarios[i].Name, err)
 		}
 		report.Scenarios = append(report.Scenarios, Scenario{scenarios[i].Name, scenarios[i].Label, own.Evidence, own.Explanation, own.Results})
+		for _, note := range own.Notes {
+			if !slices.Contains(report.Notes, note) {
+				report.Notes = append(report.Notes, scenarios[i].Name+": "+note)
+			}
+		}
 	}
 	return report, err
 }
@@ -193,6 +198,9 @@ func (s *session) notes() []string {
 	}
 	if s.query.Sampling == nil && s.metricsAreUncertain() {
 		notes = append(notes, "Uncertain inputs stand at their means, so a metric here need not be its own mean, nor a verdict certain. --samples gives their distributions.")
+	}
+	if s.query.Sampling == nil && s.evidence.term != nil && slices.ContainsFunc(s.Code, func(in program.Instr) bool { return in.Op == program.Uncertain }) {
+		notes = append(notes, "Uncertain inputs stand at their prior means. With --samples, the evidence updates them.")
 	}
 	if s.evidence.ambient != nil {
 		notes = append(notes, "The evidence depends on "+s.evidence.ambient.Name+", so it is taken to have struck once: each result is a probability, given that and the evidence.")

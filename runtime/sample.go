@@ -29,6 +29,9 @@ type sampler struct {
 	// and one for each state or slot of anything else.
 	series   map[*target][][]float64
 	failures []atomic.Int64 // by check
+	// likelihoods holds the logarithm of the evidence's probability in each sample.
+	likelihoods []float64
+	weights     weights
 }
 
 // deviateBlock correlates the uncertain parts of some capacities.
@@ -68,6 +71,11 @@ func (s *session) sample(report *Report) error {
 	if err != nil {
 		return err
 	}
+	if p.weights, err = newWeights(p.likelihoods); err != nil {
+		return err
+	} else if p.weights != nil {
+		report.Evidence.EffectiveSamples = new(p.weights.effective())
+	}
 	report.Sampling, report.Notes = &p.Sampling, append(report.Notes, p.notes()...)
 	return parallel(s.ctx, s.reported, func(i int) error {
 		if err := p.describe(&report.Results[i], s.targets[i]); err != nil {
@@ -94,6 +102,9 @@ func (s *session) newSampler() (*sampler, error) {
 	})
 	p.metrics = batch.NewPlan(spec)
 	lists := 0
+	if s.evidence.term != nil {
+		lists = 4 // for the weights, and to sort by them
+	}
 	for _, t := range s.targets[:s.reported] {
 		count := max(1, len(t.States))
 		if t.Metric != nil {
@@ -105,6 +116,9 @@ func (s *session) newSampler() (*sampler, error) {
 		for range count {
 			p.series[t] = append(p.series[t], make([]float64, p.Samples))
 		}
+	}
+	if s.evidence.term != nil {
+		p.likelihoods = make([]float64, p.Samples)
 	}
 	return p, err
 }
@@ -215,6 +229,9 @@ func (w *worker) run(first int) error {
 			return cmp.Or(w.fatal, err)
 		}
 	}
+	for lane := 0; w.likelihoods != nil && lane < lanes; lane++ {
+		w.likelihoods[first+lane] = math.Log(w.likelihoodIn(lane)) + w.byRegime[w.evidence.term].logScale[lane]
+	}
 	err := w.drawer.draw(first, lanes)
 	for _, read := range w.reads {
 		for lane := range lanes {
@@ -242,11 +259,15 @@ func (w *worker) run(first int) error {
 	return cmp.Or(w.fatal, err)
 }
 
-func (w *worker) tally(terms []*term, lane int) (sum tally) {
-	likelihood := 1.0
+func (w *worker) likelihoodIn(lane int) float64 {
 	if term := w.evidence.term; term != nil {
-		likelihood = w.byRegime[term].totals[term.output][lane]
+		return w.byRegime[term].totals[term.output][lane]
 	}
+	return 1
+}
+
+func (w *worker) tally(terms []*term, lane int) (sum tally) {
+	likelihood := cmp.Or(w.likelihoodIn(lane), 1) // an impossible sample has no weight
 	for _, term := range terms {
 		runner, rate := w.byRegime[term], 1.0
 		if term.Frequency != program.None {
@@ -271,8 +292,8 @@ func (p *sampler) notes() []string {
 	if len(p.streams) == 0 {
 		notes = append(notes, "Nothing in the model is uncertain, so every sample is the same.")
 	}
-	if p.evidence.term != nil {
-		notes = append(notes, "Each sample is conditioned on the evidence, but the evidence does not update the distributions that are drawn from.")
+	if p.weights != nil {
+		notes = append(notes, p.weights.note())
 	}
 	for _, plan := range p.plans {
 		if plan.members != nil {

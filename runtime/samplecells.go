@@ -181,14 +181,19 @@ func (r *sampleRunner) addCell(first, lanes int, position float64, context int) 
 }
 
 // addConfidence puts the 5, 50 and 95% curves beside the mean one.
-func (p *samplePlan) addConfidence(e *Exposure, w *watch) {
+func (p *samplePlan) addConfidence(e *Exposure, w *watch, from *sampler) {
 	family := p.family[w]
 	if family == nil {
 		return
 	}
 	var curves [3][]float64
 	for _, samples := range family {
-		slices.Sort(samples)
+		for i := 0; from.likelihoods != nil && i < len(samples); i++ {
+			if samples[i] > 0 { // from the point run's likelihood to the sample's own
+				samples[i] = float32(float64(samples[i]) * p.likelihood() / math.Exp(from.likelihoods[i]))
+			}
+		}
+		evenly(samples, from.weights)
 		for i, share := range []float64{0.05, 0.5, 0.95} {
 			curves[i] = append(curves[i], percentile(samples, share))
 		}

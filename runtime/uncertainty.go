@@ -15,6 +15,7 @@ import (
 func (p *sampler) describe(r *Result, t *target) (err error) {
 	series := p.series[t]
 	for _, list := range series {
+		p.weights.fillImpossible(list)
 		if at := slices.IndexFunc(list, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }); at >= 0 {
 			return fmt.Errorf("its value is undefined in sample %d", at+1)
 		}
@@ -22,44 +23,49 @@ func (p *sampler) describe(r *Result, t *target) (err error) {
 	switch m := t.Metric; {
 	case m == nil && t.States != nil:
 		for i, list := range series {
-			r.StateUncertainty = append(r.StateUncertainty, NamedUncertainty{t.States[i].Name, *summary(list, 1)})
+			r.StateUncertainty = append(r.StateUncertainty, NamedUncertainty{t.States[i].Name, *p.summary(list, 1)})
 		}
 	case m == nil && t.Kind != program.HazardTarget:
 		r.Uncertainty, err = p.inFull(nil, series[0], 1)
 		if regime, w := p.watchOf(t); regime != nil {
-			p.plans[slices.IndexFunc(p.plans, func(plan *samplePlan) bool { return plan.regime == regime })].addConfidence(&r.Exposure, w)
+			p.plans[slices.IndexFunc(p.plans, func(plan *samplePlan) bool { return plan.regime == regime })].addConfidence(&r.Exposure, w, p)
 		}
 	case m == nil:
 	case m.Shape == program.TruthShape:
-		share := stat.Mean(series[0], nil)
+		share := stat.Mean(series[0], p.weights)
 		r.States = States{{"true", share}, {"false", 1 - share}}
 	case m.Shape == program.TextShape, m.Shape == program.MatrixShape:
-		return p.describeChoice(r, m, series)
+		return p.describeChoice(r, m, series, p.weights)
 	case m.Shape == program.NumberShape:
 		r.Uncertainty, err = p.inFull(m, series[0], cmp.Or(m.Unit.Scale, 1))
 	case m.Shape == program.CurveShape:
 		for i := range r.Curve.Points {
-			r.Curve.Points[i].Uncertainty = summary(series[2*i+1], cmp.Or(m.Unit.Scale, 1))
+			r.Curve.Points[i].Uncertainty = p.summary(series[2*i+1], cmp.Or(m.Unit.Scale, 1))
 		}
 	default:
 		r.Ranking = nil
 		for i, name := range m.Names {
-			r.Ranking = append(r.Ranking, Ranked{name, m.Unit.In(p.values[m.Slots[i]]), summary(series[i], cmp.Or(m.Unit.Scale, 1))})
+			r.Ranking = append(r.Ranking, Ranked{name, m.Unit.In(p.values[m.Slots[i]]), p.summary(series[i], cmp.Or(m.Unit.Scale, 1))})
 		}
 		slices.SortStableFunc(r.Ranking, func(a, b Ranked) int { return cmp.Compare(b.Uncertainty.Mean, a.Uncertainty.Mean) })
 	}
 	return err
 }
 
-// summary converts samples to a unit, sorts them, and describes them.
-func summary(samples []float64, unit float64) *Uncertainty {
+// summary converts samples to a unit, leaves them [evenly] sorted, and describes them.
+func (p *sampler) summary(samples []float64, unit float64) *Uncertainty {
 	floats.Scale(1/unit, samples)
 	u := new(Uncertainty)
-	u.Mean, u.SD = stat.MeanStdDev(samples, nil)
-	if slices.Sort(samples); samples[0] == samples[len(samples)-1] {
-		u.Mean, u.SD = samples[0], 0
+	if p.weights != nil {
+		u.Mean, u.SD, u.StandardError = p.weights.moments(samples)
+	} else {
+		u.Mean, u.SD = stat.MeanStdDev(samples, nil)
+		u.StandardError = u.SD / math.Sqrt(float64(len(samples)))
 	}
-	u.StandardError = u.SD / math.Sqrt(float64(len(samples)))
+	if slices.Min(samples) == slices.Max(samples) {
+		u.Mean, u.SD, u.StandardError = samples[0], 0, 0
+	}
+	evenly(samples, p.weights)
 	u.P05, u.P50, u.P95 = percentile(samples, 0.05), percentile(samples, 0.5), percentile(samples, 0.95)
 	return u
 }
@@ -73,9 +79,12 @@ func percentile[T float32 | float64](sorted []T, share float64) float64 {
 
 func (p *sampler) inFull(m *program.Metric, samples []float64, unit float64) (u *Uncertainty, err error) {
 	sorted := slices.Clone(samples)
-	u = summary(sorted, unit)
+	u = p.summary(sorted, unit)
 	floats.Scale(1/unit, samples)
 	u.Histogram = histogram(sorted)
+	if p.weights != nil {
+		slices.Sort(append(sorted[:0], samples...))
+	}
 	u.Drivers, err = p.drivers(m, samples, sorted)
 	return u, err
 }

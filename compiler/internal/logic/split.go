@@ -1,6 +1,9 @@
 package logic
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Circuit is a self-contained set of formulas. Nodes 1 to Vars are its leaves,
 // numbered from 0; its gates follow.
@@ -69,6 +72,7 @@ type splitter struct {
 	Formulas
 	*dates
 	modules []*Module
+	sizes   []int   // of each module, with those inside it
 	home    []place // as a gate
 	asVar   []place // as a variable, most recently
 }
@@ -118,9 +122,28 @@ func (s *splitter) extract(tops []int) {
 		s.home[i] = place{m, number, RefTo(len(m.Nodes))}
 		m.Nodes = append(m.Nodes, Node{n.Op, n.K, args})
 	}
+	s.largestLast(m)
 	if top := tops[0]; gates == nil {
 		s.home[top] = place{m, number, s.asVar[top].ref}
 	} else if s.module[top] {
 		m.Outputs = []Ref{s.home[top].ref}
+	}
+}
+
+// largestLast orders the arguments of a module that is one gate. Its diagram then
+// needs the largest part's chance, but not that of its negation too.
+func (s *splitter) largestLast(m *Module) {
+	sizeOf := func(r Ref) int {
+		if v := r.Index() - 1; v >= 0 && v < m.Vars && m.Inputs[v].Sub >= 0 {
+			return s.sizes[m.Inputs[v].Sub]
+		}
+		return 0
+	}
+	size := len(m.Nodes)
+	for v := range m.Vars {
+		size += sizeOf(RefTo(v + 1))
+	}
+	if s.sizes = append(s.sizes, size); len(m.Nodes) == m.Vars+2 {
+		slices.SortStableFunc(m.Nodes[m.Vars+1].Args, func(a, b Ref) int { return cmp.Compare(sizeOf(a), sizeOf(b)) })
 	}
 }

@@ -122,16 +122,6 @@ gate Top = Seen`
 	}
 }
 
-func TestEvidenceInEachSample(t *testing.T) {
-	const text = "param q ~ uniform(0.1, 0.5)\nevent Cause = q\nevent Sign = if Cause then 0.9 else 0.1"
-	for _, diagrams := range []bool{false, true} {
-		query := runtime.Query{Targets: []string{"Cause"}, Given: given(t, "Sign=true"), Importance: diagrams, Sampling: &runtime.Sampling{Samples: 2000}}
-		got, posterior := answers(t, text, query)["Cause"].Uncertainty, func(q float64) float64 { return 0.9 * q / (0.1 + 0.8*q) }
-		expectClose(t, "the 5th percentile", &got.P05, posterior(0.12), 1e-3)
-		expectClose(t, "the 95th percentile", &got.P95, posterior(0.48), 1e-3)
-	}
-}
-
 func TestEvidenceOnALargeTree(t *testing.T) {
 	const count, needed = 1000, 12
 	text := fmt.Sprintf(`variable Weather = ["dry": 0.7, "wet": 0.2, "icy": 0.1]

@@ -66,21 +66,24 @@ func (p *planner) pin(root program.Root) {
 // count marks what a module's wanted edges need, in it and in earlier modules.
 func (p *planner) count(m int) {
 	module, uses := &p.modules[m], p.uses[m]
-	tested := make([]bool, len(module.Vars))
+	// A chance that only ever multiplies 0 need not be computed.
+	needs := make([]struct{ p, q bool }, len(module.Vars))
 	for e := program.Edge(len(uses) - 1); e > program.True; e-- {
 		if n := module.Nodes[e>>1]; uses[e] > 0 {
-			uses[n.Hi^e&1]++
-			uses[n.Lo^e&1]++
-			tested[n.Level] = true
+			hi, lo, need := n.Hi^e&1, n.Lo^e&1, &needs[n.Level]
+			uses[hi]++
+			uses[lo]++
+			need.p, need.q = need.p || hi != program.False, need.q || lo != program.False
 		}
 	}
-	for level, v := range module.Vars {
-		switch _, known := p.eventRow[v.Event]; {
-		case !tested[level]:
-		case v.Sub != nil:
+	for at, v := range module.Vars {
+		if v.Sub != nil && needs[at].p {
 			p.pin(*v.Sub)
+		}
+		if v.Sub != nil && needs[at].q {
 			p.pin(program.Root{Module: v.Sub.Module, Edge: v.Sub.Edge ^ 1})
-		case !known:
+		}
+		if _, known := p.eventRow[v.Event]; v.Sub == nil && !known && (needs[at].p || needs[at].q) {
 			p.eventRow[v.Event] = uint32(p.rows)
 			p.Events, p.inputs, p.rows = append(p.Events, v.Event), append(p.inputs, uint32(p.rows)), p.rows+2
 		}
@@ -112,7 +115,7 @@ func (p *planner) emit(m int) {
 		v := module.Vars[at]
 		l := level{p: p.eventRow[v.Event], q: p.eventRow[v.Event] + 1, steps: uint32(len(edges))}
 		if v.Sub != nil {
-			l.p, l.q = p.rowOf[v.Sub.Module][v.Sub.Edge], p.rowOf[v.Sub.Module][v.Sub.Edge^1]
+			l.p, l.q = p.pinnedRow(v.Sub.Module, v.Sub.Edge), p.pinnedRow(v.Sub.Module, v.Sub.Edge^1)
 		}
 		p.levels = append(p.levels, l)
 		for _, e := range edges {
@@ -122,6 +125,14 @@ func (p *planner) emit(m int) {
 			rowOf[e], p.steps = s.dst, append(p.steps, s)
 		}
 	}
+}
+
+// pinnedRow returns the row of zeros for an edge whose chance is not needed.
+func (p *planner) pinnedRow(module int, e program.Edge) uint32 {
+	if uses := p.uses[module]; uses == nil || uses[e]&pinned == 0 {
+		return 0
+	}
+	return p.rowOf[module][e]
 }
 
 func (p *planner) newRow() uint32 {
