@@ -8,77 +8,68 @@ import (
 
 	"github.com/psa-lang/psac/runtime/internal/random"
 	"github.com/psa-lang/psac/runtime/program"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // drivers ranks the inputs whose draws a result follows by more than chance would
 // give. A draw is uniform, so it serves as its own rank.
-func (p *sampler) drivers(m *program.Metric, samples, sorted []float64) ([]Driver, error) {
+func (p *sampler) drivers(m *program.Metric, samples []float64, order []int32) ([]Driver, error) {
 	const listed, effort = 12, 1e8
 	inputs := p.inputs(m)
 	if count := min(100_000, max(2000, effort/(1+len(inputs)*p.reported))); count < len(samples) {
 		samples = samples[:count]
-		sorted = slices.Sorted(slices.Values(samples))
+		order = risingOrder(samples)
 	}
-	ranks := centredRanks(samples, sorted)
-	scale := floats.Norm(ranks, 2) * math.Sqrt(float64(len(ranks))/12)
+	ranks, squares := centredRanks(samples, order), 0.0
+	for _, rank := range ranks {
+		squares += float64(rank) * float64(rank)
+	}
 	var found []Driver
 	for _, name := range slices.Sorted(maps.Keys(inputs)) {
 		found = append(found, Driver{Name: name})
 	}
-	// withDraws visits each driver with its draws.
-	withDraws := func(visit func(d *Driver, draws []float64)) error {
-		return eachOnWorker(p.ctx, len(found), func() func(int) error {
-			draws := make([]float64, len(samples))
-			return func(i int) error {
-				inputs[found[i].Name].Fill(draws, 0)
-				visit(&found[i], draws)
-				return nil
-			}
-		})
-	}
-	if err := withDraws(func(d *Driver, draws []float64) { d.Correlation = floats.Dot(draws, ranks) / scale }); err != nil {
-		return nil, err
-	}
+	err := parallel(p.ctx, len(found), func(i int) error {
+		found[i].Correlation = inputs[found[i].Name].Dot(ranks) / math.Sqrt(squares*float64(len(ranks))/12)
+		return nil
+	})
 	found = slices.DeleteFunc(found, func(d Driver) bool { return !(math.Abs(d.Correlation) > 4/math.Sqrt(float64(len(samples)))) })
 	stronger := func(a, b Driver) int { return cmp.Compare(math.Abs(b.Correlation), math.Abs(a.Correlation)) }
 	slices.SortStableFunc(found, stronger)
 	found = found[:min(len(found), listed)]
-	err := withDraws(func(d *Driver, draws []float64) {
-		d.Correlation, d.Low, d.High = stat.Correlation(draws, ranks, nil), meanWhere(samples, draws, 0, 0.1), meanWhere(samples, draws, 0.9, 1)
-	})
+	draws := make([]float64, len(samples))
+	for i := range found {
+		inputs[found[i].Name].Fill(draws, 0)
+		found[i].measure(samples, draws, ranks, squares)
+	}
 	slices.SortStableFunc(found, stronger)
 	return slices.DeleteFunc(found, func(d Driver) bool { return math.IsNaN(d.Low + d.High) }), err
 }
 
-// centredRanks gives equal samples the mean of their ranks, and all a mean of 0.
-func centredRanks(samples, sorted []float64) []float64 {
-	ranks, middle := make([]float64, len(samples)), make([]float64, len(sorted))
-	for from, to := 0, 0; from < len(sorted); from = to {
-		for to < len(sorted) && sorted[to] == sorted[from] {
-			to++
-		}
-		middle[to-1] = float64(from+to-len(sorted)) / 2
+// measure takes the sum of the squares of the ranks.
+func (d *Driver) measure(samples, draws []float64, ranks []int32, rankSquares float64) {
+	var tenths [16]struct{ sum, count float64 }
+	var sum, squares, products float64
+	for i, draw := range draws {
+		tenth := &tenths[int(10*draw)&15]
+		tenth.sum, tenth.count = tenth.sum+samples[i], tenth.count+1
+		sum, squares, products = sum+draw, squares+draw*draw, products+draw*float64(ranks[i])
 	}
-	for i, x := range samples {
-		last := 0 // a binary search with no branch to mispredict
-		for span := len(sorted); span > 1; span -= span / 2 {
-			last += span / 2 &^ (int(int64(math.Float64bits(x-sorted[last+span/2]+0)) >> 63))
-		}
-		ranks[i] = middle[last]
-	}
-	return ranks
+	d.Correlation = products / math.Sqrt(rankSquares*(squares-sum*sum/float64(len(draws))))
+	d.Low, d.High = tenths[0].sum/tenths[0].count, tenths[9].sum/tenths[9].count
 }
 
-func meanWhere(samples, draws []float64, from, to float64) float64 {
-	var sum, count float64
-	for i, draw := range draws {
-		if math.Abs(draw-(from+to)/2) <= (to-from)/2 {
-			sum, count = sum+samples[i], count+1
+// centredRanks gives equal samples the mean of their ranks, and all a mean of 0. They
+// are doubled, to stay whole.
+func centredRanks(samples []float64, order []int32) []int32 {
+	ranks := make([]int32, len(samples))
+	for from, to := 0, 0; from < len(order); from = to {
+		for to < len(order) && samples[order[to]] == samples[order[from]] {
+			to++
+		}
+		for _, at := range order[from:to] {
+			ranks[at] = int32(from + to - len(order))
 		}
 	}
-	return sum / count
+	return ranks
 }
 
 // inputs returns, by name, the draws that a metric uses or, for nil, any logic.

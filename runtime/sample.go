@@ -101,16 +101,17 @@ func (s *session) newSampler() (*sampler, error) {
 		return nil
 	})
 	p.metrics = batch.NewPlan(spec)
+	const forSorting = 3
 	lists := 0
 	if s.evidence.term != nil {
-		lists = 4 // for the weights, and to sort by them
+		lists = 2 // likelihoods and weights
 	}
 	for _, t := range s.targets[:s.reported] {
 		count := max(1, len(t.States))
 		if t.Metric != nil {
 			count = len(t.Metric.Slots)
 		}
-		if lists += count; int64(lists+2)*int64(p.Samples)*8 > cmp.Or(s.query.Memory, defaultMemory) {
+		if lists += count; int64(lists+forSorting)*int64(p.Samples)*8 > cmp.Or(s.query.Memory, defaultMemory) {
 			return nil, fmt.Errorf("%d samples of every result need more memory than allowed; ask for fewer samples or targets", p.Samples)
 		}
 		for range count {
@@ -230,12 +231,13 @@ func (w *worker) run(first int) error {
 		}
 	}
 	for lane := 0; w.likelihoods != nil && lane < lanes; lane++ {
-		w.likelihoods[first+lane] = math.Log(w.likelihoodIn(lane)) + w.byRegime[w.evidence.term].logScale[lane]
+		w.likelihoods[first+lane] = math.Log(w.likelihoodRow()[lane]) + w.byRegime[w.evidence.term].logScale[lane]
 	}
 	err := w.drawer.draw(first, lanes)
 	for _, read := range w.reads {
+		row, sums := w.numbers.row(read.slot), w.tallies(read.target.terms)
 		for lane := range lanes {
-			w.numbers.row(read.slot)[lane], _, _ = read.target.read(w.tally(read.target.terms, lane), read.frequency) // it passed in the point run
+			row[lane], _, _ = read.target.read(sums[lane], read.frequency) // it passed in the point run
 		}
 	}
 	err = cmp.Or(err, w.numbers.Run(batch.PerResult, lanes))
@@ -249,9 +251,14 @@ func (w *worker) run(first int) error {
 			if t.States != nil {
 				terms = slices.DeleteFunc(slices.Clone(terms), func(term *term) bool { return term.State != i })
 			}
+			sums := w.tallies(terms)
 			for lane := range lanes {
-				if list[first+lane] = w.tally(terms, lane).frequency; t.States != nil {
-					list[first+lane] /= w.tally(t.terms, lane).frequency
+				list[first+lane] = sums[lane].frequency
+			}
+			if t.States != nil {
+				sums = w.tallies(t.terms)
+				for lane := range lanes {
+					list[first+lane] /= sums[lane].frequency
 				}
 			}
 		}
@@ -259,24 +266,29 @@ func (w *worker) run(first int) error {
 	return cmp.Or(w.fatal, err)
 }
 
-func (w *worker) likelihoodIn(lane int) float64 {
+func (w *worker) likelihoodRow() *batch.Row {
 	if term := w.evidence.term; term != nil {
-		return w.byRegime[term].totals[term.output][lane]
+		return &w.byRegime[term].totals[term.output]
 	}
-	return 1
+	return &ones
 }
 
-func (w *worker) tally(terms []*term, lane int) (sum tally) {
-	likelihood := cmp.Or(w.likelihoodIn(lane), 1) // an impossible sample has no weight
+var ones = func() (row batch.Row) { row.Fill(1); return row }()
+
+// tallies sums some terms in each lane.
+func (w *worker) tallies(terms []*term) (sums [kernel.Lanes]tally) {
+	likelihoods := w.likelihoodRow()
 	for _, term := range terms {
-		runner, rate := w.byRegime[term], 1.0
+		runner, rates, unit := w.byRegime[term], &ones, 1.0
 		if term.Frequency != program.None {
-			rate = max(0, runner.numbers.row(term.Frequency)[lane]*program.Year)
+			rates, unit = runner.numbers.row(term.Frequency), program.Year
 		}
-		value := runner.totals[term.output][lane] / likelihood
-		sum.add(rate, value, value)
+		for lane, joint := range &runner.totals[term.output] {
+			value := joint / cmp.Or(likelihoods[lane], 1) // an impossible sample has no weight
+			sums[lane].add(max(0, rates[lane]*unit), value, value)
+		}
 	}
-	return sum
+	return sums
 }
 
 func (p *sampler) notes() []string {

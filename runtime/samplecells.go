@@ -193,9 +193,9 @@ func (p *samplePlan) addConfidence(e *Exposure, w *watch, from *sampler) {
 				samples[i] = float32(float64(samples[i]) * p.likelihood() / math.Exp(from.likelihoods[i]))
 			}
 		}
-		evenly(samples, from.weights)
+		sorted := evenly(samples, risingOrder(samples), from.weights)
 		for i, share := range []float64{0.05, 0.5, 0.95} {
-			curves[i] = append(curves[i], percentile(samples, share))
+			curves[i] = append(curves[i], percentile(sorted, share))
 		}
 	}
 	for i := range e.Fragility {

@@ -52,22 +52,28 @@ func (p *sampler) describe(r *Result, t *target) (err error) {
 	return err
 }
 
-// summary converts samples to a unit, leaves them [evenly] sorted, and describes them.
 func (p *sampler) summary(samples []float64, unit float64) *Uncertainty {
+	u, _, _ := p.summarySorted(samples, unit)
+	return u
+}
+
+// summarySorted converts samples to a unit and describes them. It also returns their
+// order, and the samples [evenly].
+func (p *sampler) summarySorted(samples []float64, unit float64) (u *Uncertainty, order []int32, sorted []float64) {
 	floats.Scale(1/unit, samples)
-	u := new(Uncertainty)
-	if p.weights != nil {
+	u, order = new(Uncertainty), risingOrder(samples)
+	switch {
+	case samples[order[0]] == samples[order[len(order)-1]]:
+		u.Mean = samples[0]
+	case p.weights != nil:
 		u.Mean, u.SD, u.StandardError = p.weights.moments(samples)
-	} else {
+	default:
 		u.Mean, u.SD = stat.MeanStdDev(samples, nil)
 		u.StandardError = u.SD / math.Sqrt(float64(len(samples)))
 	}
-	if slices.Min(samples) == slices.Max(samples) {
-		u.Mean, u.SD, u.StandardError = samples[0], 0, 0
-	}
-	evenly(samples, p.weights)
-	u.P05, u.P50, u.P95 = percentile(samples, 0.05), percentile(samples, 0.5), percentile(samples, 0.95)
-	return u
+	sorted = evenly(samples, order, p.weights)
+	u.P05, u.P50, u.P95 = percentile(sorted, 0.05), percentile(sorted, 0.5), percentile(sorted, 0.95)
+	return u, order, sorted
 }
 
 // percentile takes each sorted sample to stand at the middle of its share.
@@ -78,14 +84,9 @@ func percentile[T float32 | float64](sorted []T, share float64) float64 {
 }
 
 func (p *sampler) inFull(m *program.Metric, samples []float64, unit float64) (u *Uncertainty, err error) {
-	sorted := slices.Clone(samples)
-	u = p.summary(sorted, unit)
-	floats.Scale(1/unit, samples)
+	u, order, sorted := p.summarySorted(samples, unit)
 	u.Histogram = histogram(sorted)
-	if p.weights != nil {
-		slices.Sort(append(sorted[:0], samples...))
-	}
-	u.Drivers, err = p.drivers(m, samples, sorted)
+	u.Drivers, err = p.drivers(m, samples, order)
 	return u, err
 }
 

@@ -1,11 +1,9 @@
 package runtime
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -71,27 +69,22 @@ func (w weights) moments(samples []float64) (mean, sd, standardError float64) {
 	return mean, math.Sqrt(sd / (n - 1)), math.Sqrt(standardError / (n * (n - 1)))
 }
 
-// evenly replaces the first samples by as many rising ones of equal weight, with the
-// same distribution.
-func evenly[T float32 | float64](samples []T, w weights) {
+// evenly returns as many rising samples of equal weight as there are in an order,
+// with the same distribution.
+func evenly[T float32 | float64](samples []T, order []int32, w weights) []T {
+	out := make([]T, len(order))
 	if w == nil {
-		slices.Sort(samples)
-		return
-	}
-	type weighted struct {
-		value  T
-		weight float64
-	}
-	rising := make([]weighted, len(samples))
-	for i, x := range samples {
-		rising[i] = weighted{x, w[i]}
-	}
-	slices.SortFunc(rising, func(a, b weighted) int { return cmp.Or(cmp.Compare(a.value, b.value), cmp.Compare(a.weight, b.weight)) })
-	share, below := floats.Sum(w[:len(samples)])/float64(len(samples)), 0.0
-	for i := range samples {
-		for len(rising) > 1 && below+rising[0].weight < (float64(i)+0.5)*share {
-			below, rising = below+rising[0].weight, rising[1:]
+		for i, at := range order {
+			out[i] = samples[at]
 		}
-		samples[i] = rising[0].value
+		return out
 	}
+	share, below := floats.Sum(w[:len(out)])/float64(len(out)), 0.0
+	for i := range out {
+		for len(order) > 1 && below+w[order[0]] < (float64(i)+0.5)*share {
+			below, order = below+w[order[0]], order[1:]
+		}
+		out[i] = samples[order[0]]
+	}
+	return out
 }

@@ -77,8 +77,9 @@ type rowCheck struct {
 
 type step struct {
 	*program.Instr
-	slot     program.Slot
+	Op       program.Op // the instruction's, without a cache miss
 	stage    Stage
+	slot     program.Slot
 	dst      int32
 	args     []int32
 	body     *frame
@@ -205,7 +206,7 @@ func (p *Plan) need(f *frame, counter, slot program.Slot) int32 {
 		f.rowOf[slot] = p.need(f, counter, args[0])
 		return f.rowOf[slot]
 	}
-	s := step{Instr: in, slot: slot, stage: p.stage[slot]}
+	s := step{Instr: in, Op: in.Op, slot: slot, stage: p.stage[slot]}
 	if table, draw := p.quantile(in); table != nil {
 		s.quantile, args = table, []program.Slot{draw}
 	}

@@ -90,6 +90,28 @@ func dealPortable(draws []float64, a []uint16, b, c *cut, state uint32, width fl
 	}
 }
 
+// Dot returns the sum of the first draws times some ranks, which sum to 0. Among
+// thousands of strata, it leaves out the place within each.
+func (s *Stream) Dot(ranks []int32) float64 {
+	if s.design.deck != nil {
+		sum, b, c := int64(0), s.cuts[1], s.cuts[2]
+		for i, card := range s.cuts[0][:len(ranks)] {
+			sum += int64(c[b[card]]) * int64(ranks[i])
+		}
+		return float64(sum) * s.design.width
+	}
+	var draws [256]float64
+	sum := 0.0
+	for first := 0; first < len(ranks); first += len(draws) {
+		own := ranks[first:min(first+len(draws), len(ranks))]
+		s.Fill(draws[:len(own)], first)
+		for i, rank := range own {
+			sum += draws[i] * float64(rank)
+		}
+	}
+	return sum
+}
+
 // stratum shuffles without a deck: a bijection on the next power of two, repeated
 // until it lands in range.
 func (s *Stream) stratum(i uint32) uint32 {
