@@ -13,12 +13,14 @@ import (
 	"time"
 
 	"github.com/psa-lang/psac/compiler/internal/emit"
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
 // The limits that apply when [Options] gives none.
 const (
-	DefaultMemory    = 4 << 30
+	DefaultMemory    = ir.DefaultMemory
 	DefaultTimeLimit = time.Minute
 )
 
@@ -36,7 +38,7 @@ type Options struct {
 	// CutSets and MPE say that those will be asked for.
 	CutSets, MPE bool
 	// Given and Scenarios are the evidence that queries will bring.
-	Given     []program.Observation
+	Given     []input.Observation
 	Scenarios []string
 	// Reusable also keeps houses free and includes every gate, where that costs little.
 	Reusable bool
@@ -66,7 +68,11 @@ func (m *Model) Compile(ctx context.Context, options Options) (*program.Program,
 	if err != nil {
 		return nil, err
 	}
-	return emit.Emit(ctx, m.checked.Copy(), settings)
+	p, err := emit.Emit(ctx, m.checked.Copy(), settings)
+	if err != nil {
+		return nil, err
+	}
+	return ir.Seal[program.Program](p), nil
 }
 
 func (m *Model) emitOptions(options Options) (emit.Options, error) {
@@ -84,12 +90,12 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 	if options.Importance {
 		settings.KeepSteps = importanceSteps
 	}
-	headers := make([]program.Target, len(m.checked.Targets))
+	headers := make([]ir.Target, len(m.checked.Targets))
 	for i, target := range m.checked.Targets {
 		headers[i] = target.Header()
 	}
 	var err error
-	if settings.Targets, err = program.SelectTargets(headers, options.Targets, options.All); err != nil {
+	if settings.Targets, err = ir.SelectTargets(headers, options.Targets, options.All); err != nil {
 		return settings, err
 	}
 	settings.Reported, settings.Explain = len(settings.Targets), (*emit.Explanation)(options.Explain)
@@ -101,19 +107,19 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 	if err != nil {
 		return settings, err
 	}
-	settings.Observed = !options.Reusable && slices.ContainsFunc(given, func(o program.Observation) bool {
-		return !slices.ContainsFunc(m.checked.Hazards, func(h program.Hazard) bool { return h.Name == o.Name })
+	settings.Observed = !options.Reusable && slices.ContainsFunc(given, func(o input.Observation) bool {
+		return !slices.ContainsFunc(m.checked.Hazards, func(h ir.Hazard) bool { return h.Name == o.Name })
 	})
 	if options.Reusable && len(options.Targets) == 0 && !options.All {
 		taken := slices.Sorted(slices.Values(settings.Targets))
 		for i, header := range headers {
-			if _, found := slices.BinarySearch(taken, i); !found && header.Metric == nil && header.Kind != program.OutcomeTarget {
+			if _, found := slices.BinarySearch(taken, i); !found && header.Metric == nil && header.Kind != ir.OutcomeTarget {
 				settings.Extras = append(settings.Extras, i)
 			}
 		}
 	}
 	for _, pattern := range keep {
-		inputs, err := program.FindInputs(m.checked.Inputs, pattern)
+		inputs, err := ir.FindInputs(m.checked.Inputs, pattern)
 		if err != nil {
 			return settings, err
 		}
@@ -125,11 +131,11 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 }
 
 // evidence returns all that queries may observe, and the names that they may set.
-func (m *Model) evidence(options Options) (given []program.Observation, keep []string, err error) {
+func (m *Model) evidence(options Options) (given []input.Observation, keep []string, err error) {
 	given, keep = slices.Clone(options.Given), slices.Clone(options.Keep)
-	var scenarios []program.Scenario
+	var scenarios []ir.Scenario
 	for _, name := range options.Scenarios {
-		scenario, err := program.FindScenario(m.checked.Scenarios, name)
+		scenario, err := ir.FindScenario(m.checked.Scenarios, name)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -148,8 +154,8 @@ func (m *Model) evidence(options Options) (given []program.Observation, keep []s
 }
 
 // withSupport adds the targets that the chosen ones, the evidence and the analyses need.
-func (m *Model) withSupport(headers []program.Target, chosen []int, given []program.Observation, options Options) ([]int, error) {
-	needed, err := program.Support(headers, chosen, given)
+func (m *Model) withSupport(headers []ir.Target, chosen []int, given []input.Observation, options Options) ([]int, error) {
+	needed, err := ir.Support(headers, chosen, given)
 	if err != nil || !options.MPE && !options.Importance {
 		return needed, err
 	}
@@ -160,7 +166,7 @@ func (m *Model) withSupport(headers []program.Target, chosen []int, given []prog
 	taken := slices.Sorted(slices.Values(needed))
 	for i, header := range headers {
 		// An explanation covers everything, and importance lists each event's probability.
-		wanted := header.Kind == program.EventTarget && (options.MPE || conditional[header.Name]) || header.States != nil && options.MPE
+		wanted := header.Kind == ir.EventTarget && (options.MPE || conditional[header.Name]) || header.States != nil && options.MPE
 		if _, found := slices.BinarySearch(taken, i); wanted && !found {
 			needed = append(needed, i)
 		}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // A model is compiled once, and then run for any number of values.
@@ -27,7 +27,7 @@ func Example() {
 			log.Fatal(err)
 		}
 		report, err := runtime.Run(ctx, compiled, runtime.Query{
-			Set:     []program.Override{{Name: "mission", Value: value}},
+			Set:     []input.Override{{Name: "mission", Value: value}},
 			CutSets: &runtime.CutSetQuery{Top: 1},
 		})
 		if err != nil {

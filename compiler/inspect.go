@@ -6,6 +6,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/check"
 	"github.com/psa-lang/psac/compiler/internal/load"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -98,7 +99,7 @@ func inspect(ctx context.Context, sources Sources, index *check.Index) *Inspecti
 		out.Err = out.Diagnostics
 	}
 	for i := 0; i < len(sources.Set) && out.Err == nil; i++ {
-		_, out.Err = sources.Set[i].Inputs(checked.Inputs)
+		_, out.Err = ir.Overridden(checked.Inputs, sources.Set[i])
 	}
 	if out.Err == nil {
 		out.Model = &Model{Warnings: out.Diagnostics, checked: checked, root: root, set: sources.Set, cache: sources.Cache}

@@ -12,7 +12,7 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/load"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // Sources says where a model is.
@@ -26,7 +26,7 @@ type Sources struct {
 	Allow []string
 	// Set replaces declared values, even ones that shape the model, such as the
 	// size of an array.
-	Set []program.Override
+	Set []input.Override
 	// Cache, if set, spares the work that an earlier load and compilation did.
 	Cache *Cache
 }
@@ -39,7 +39,7 @@ type Model struct {
 	checked *model.Model
 	root    *load.Package
 	cache   *Cache
-	set     []program.Override
+	set     []input.Override
 }
 
 // Load reads and checks a model. If the model has errors, the error is a
@@ -64,10 +64,10 @@ func (m *Model) Flatten(ctx context.Context) ([]*lang.Decl, error) {
 
 // ParseValue reads a value as a model would write it: "3 day", "1e-3", "true". A
 // word that is none of those is the name of a state.
-func ParseValue(text string) (program.Quantity, error) {
+func ParseValue(text string) (input.Quantity, error) {
 	q, err := parseWith(text, check.Constant)
 	if first, _ := utf8.DecodeRuneInString(text); err != nil && unicode.IsLetter(first) {
-		return program.Quantity{Text: text, TextOnly: true}, nil
+		return input.Quantity{Text: text, TextOnly: true}, nil
 	}
 	q.Text = cmp.Or(q.Text, text)
 	return q, err
@@ -75,10 +75,10 @@ func ParseValue(text string) (program.Quantity, error) {
 
 // ParseObservation reads evidence on a name: a value, a state's name, or a list of
 // likelihoods such as [true: 0.9, false: 0.2].
-func ParseObservation(name, text string) (program.Observation, error) {
-	o, err := parseWith(text, func(e lang.Expr) (program.Observation, lang.Diagnostics) { return check.Finding(name, e) })
+func ParseObservation(name, text string) (input.Observation, error) {
+	o, err := parseWith(text, func(e lang.Expr) (input.Observation, lang.Diagnostics) { return check.Finding(name, e) })
 	if err != nil && (!strings.HasPrefix(text, "[") || !strings.Contains(text, ":")) {
-		return program.Observation{Name: name, Value: program.Quantity{Text: text, TextOnly: true}}, nil
+		return input.Observation{Name: name, Value: input.Quantity{Text: text, TextOnly: true}}, nil
 	}
 	o.Value.Text = cmp.Or(o.Value.Text, text)
 	return o, err

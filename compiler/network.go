@@ -8,18 +8,32 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/emit"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
-// FactorGraph returns the factor graph of some targets or, with none named, of every
-// event, gate and variable. The slots in its tables have no meaning to the caller.
-func (m *Model) FactorGraph(targets ...string) (*program.Network, error) {
-	n, _, err := m.factorGraph(targets)
-	return n, err
+// Factor is a variable of a factor graph. Its table depends on its parents.
+type Factor struct {
+	Name, Label string // empty for a step that the compiler made
+	States      []string
+	Parents     []int // positions among the factors
 }
 
-func (m *Model) factorGraph(targets []string) (*program.Network, *model.Model, error) {
+// FactorGraph returns the factors, parents first, of some targets or, with none named,
+// of every event, gate and variable.
+func (m *Model) FactorGraph(targets ...string) ([]Factor, error) {
+	n, _, err := m.factorGraph(targets)
+	if err != nil {
+		return nil, err
+	}
+	factors := make([]Factor, len(n.Nodes))
+	for i, node := range n.Nodes {
+		factors[i] = Factor{node.Name, node.Label, node.States, node.Parents}
+	}
+	return factors, nil
+}
+
+func (m *Model) factorGraph(targets []string) (*ir.Network, *model.Model, error) {
 	settings, err := m.emitOptions(Options{Targets: targets, All: targets == nil})
 	if err != nil {
 		return nil, nil, err
@@ -46,7 +60,7 @@ func (m *Model) Network() ([]*lang.Decl, error) {
 			return nil, fmt.Errorf("a Bayesian network cannot express the path %s; start its sequence with an event", t.Name)
 		}
 	}
-	if i := slices.IndexFunc(m.checked.Events, func(e *model.Event) bool { return e.Frequency != program.None }); i >= 0 {
+	if i := slices.IndexFunc(m.checked.Events, func(e *model.Event) bool { return e.Frequency != ir.None }); i >= 0 {
 		return nil, fmt.Errorf("a Bayesian network cannot express the initiator %s", m.checked.Events[i].Name)
 	}
 	n, grown, err := m.factorGraph(nil)
@@ -55,7 +69,7 @@ func (m *Model) Network() ([]*lang.Decl, error) {
 	}
 	decls := make([]*lang.Decl, len(n.Nodes))
 	for i, node := range n.Nodes {
-		if slices.ContainsFunc(node.Table, func(slot program.Slot) bool { return grown.Values.Has(slot, model.RunsLater) }) {
+		if slices.ContainsFunc(node.Table, func(slot ir.Slot) bool { return grown.Values.Has(slot, model.RunsLater) }) {
 			return nil, fmt.Errorf("the probability of %s is computed from a table, which cannot be converted", node.Name)
 		}
 		decls[i] = &lang.Decl{Kind: lang.VariableDecl, Name: lang.Name{Text: cmp.Or(node.Name, fmt.Sprint("step#", i))}, Label: node.Label}
@@ -64,7 +78,7 @@ func (m *Model) Network() ([]*lang.Decl, error) {
 	return decls, nil
 }
 
-func tableOf(n *program.Network, node program.NetworkNode, decls []*lang.Decl, values *model.Values) lang.Expr {
+func tableOf(n *ir.Network, node ir.NetworkNode, decls []*lang.Decl, values *model.Values) lang.Expr {
 	given, states, rows := &lang.List{}, &lang.List{}, &lang.List{}
 	for _, parent := range node.Parents {
 		given.Items = append(given.Items, lang.Item{Value: &decls[parent].Name})

@@ -5,11 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
-	"github.com/agnivade/levenshtein"
-	"golang.org/x/text/width"
+	"github.com/psa-lang/psac/internal/display"
 )
 
 // Severity says whether a diagnostic stops a model from running.
@@ -93,7 +90,7 @@ func (d *Diagnostic) String() string {
 	if d.Span.Source != nil {
 		writeExcerpt(&b, d.Span, d.Hint)
 	} else if d.Hint != "" {
-		b.WriteString("; " + Printable(d.Hint))
+		b.WriteString("; " + display.Printable(d.Hint))
 	}
 	for _, note := range d.Notes {
 		b.WriteByte('\n')
@@ -104,16 +101,16 @@ func (d *Diagnostic) String() string {
 
 func writeHeading(b *strings.Builder, at Span, kind, message string) {
 	if at.Source != nil {
-		b.WriteString(Printable(at.Position().String()) + ": ")
+		b.WriteString(display.Printable(at.Position().String()) + ": ")
 	}
-	b.WriteString(kind + ": " + Printable(message))
+	b.WriteString(kind + ": " + display.Printable(message))
 }
 
 func writeExcerpt(b *strings.Builder, at Span, hint string) {
 	const reach = 100 // bytes shown each side: exported XML can be one long line
 	number, start, end := at.Source.line(int(at.Start))
 	from, to := int(at.Start), min(int(at.End), end, int(at.Start)+reach)
-	clip := func(from, to int) string { return Printable(strings.ToValidUTF8(at.Source.Text[from:to], "")) }
+	clip := func(from, to int) string { return display.Printable(strings.ToValidUTF8(at.Source.Text[from:to], "")) }
 	before, marked, after := clip(max(start, from-reach), from), clip(from, to), clip(to, min(end, to+reach))
 	if from-reach > start {
 		before = "…" + before
@@ -123,65 +120,8 @@ func writeExcerpt(b *strings.Builder, at Span, hint string) {
 	}
 	gutter := fmt.Sprintf("%5d", number)
 	fmt.Fprintf(b, "\n%s | %s%s%s\n%s | %s%s", gutter, before, marked, after, strings.Repeat(" ", len(gutter)),
-		strings.Repeat(" ", Width(before)), strings.Repeat("^", max(1, Width(marked))))
+		strings.Repeat(" ", display.Width(before)), strings.Repeat("^", max(1, display.Width(marked))))
 	if hint != "" {
-		b.WriteString(" " + Printable(hint))
+		b.WriteString(" " + display.Printable(hint))
 	}
-}
-
-// Printable makes a user's text safe for one line of a terminal: white space
-// becomes a space, and control and direction characters become U+FFFD.
-func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case unicode.IsSpace(r):
-			return ' '
-		case unicode.IsControl(r), unicode.Is(unicode.Bidi_Control, r):
-			return utf8.RuneError
-		}
-		return r
-	}, text)
-}
-
-// Width returns the number of terminal columns that text takes.
-func Width(text string) int {
-	columns := 0
-	for _, r := range text {
-		if r < utf8.RuneSelf {
-			columns++
-		} else if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
-			columns += 2
-		} else if !unicode.Is(unicode.Mn, r) {
-			columns++
-		}
-	}
-	return columns
-}
-
-// Suggest returns a hint naming the known word nearest to a mistyped one, or ""
-// when none is near.
-func Suggest(word string, known []string) string {
-	length := utf8.RuneCountInString(word)
-	best, least := "", max(1, (length+1)/3)+1
-	lower := strings.ToLower(word)
-	for _, candidate := range known {
-		if gap := utf8.RuneCountInString(candidate) - length; gap > least || -gap > least || candidate == word {
-			continue
-		}
-		distance := levenshtein.ComputeDistance(lower, strings.ToLower(candidate))
-		if distance == 2 && sameLetters(word, candidate) {
-			distance = 1 // two letters swapped
-		}
-		if distance < length && (distance < least || distance == least && candidate < best) {
-			best, least = candidate, distance
-		}
-	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf("did you mean %q?", best)
-}
-
-func sameLetters(a, b string) bool {
-	return slices.Equal(slices.Sorted(slices.Values([]rune(a))), slices.Sorted(slices.Values([]rune(b))))
 }

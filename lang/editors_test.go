@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/psa-lang/psac/internal/units"
 )
 
 func editorFile(t *testing.T, path string) string {
@@ -35,7 +37,7 @@ func TestEditorsKnowTheLanguagesWords(t *testing.T) {
 		declarations = append(declarations, string(kind))
 	}
 	keywords := append(wordsIn(editorFile(t, "grammar.go"), `'([a-z]+)'`), string(And), string(Or), string(Xor), Unknown)
-	units := slices.DeleteFunc(UnitNames(), func(unit string) bool { return unit == "%" })
+	units := slices.DeleteFunc(units.Names(), func(unit string) bool { return unit == "%" })
 
 	textMate, vim := editorFile(t, "editors/vscode/syntaxes/psa.tmLanguage.json"), editorFile(t, "editors/vim/syntax/psa.vim")
 	for name, c := range map[string]struct{ got, want []string }{

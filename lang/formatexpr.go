@@ -1,12 +1,16 @@
 package lang
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/psa-lang/psac/internal/display"
+)
 
 // expr writes an expression that tail more columns will follow on its last line.
 func (f *formatter) expr(e Expr, tail int) {
 	switch e := e.(type) {
 	case *Member:
-		f.expr(e.Of, min(tail+1+Width(e.Name.Text), lineWidth/2))
+		f.expr(e.Of, min(tail+1+display.Width(e.Name.Text), lineWidth/2))
 		f.tight()
 		f.token()
 		f.tight()

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"unicode"
 
+	"github.com/psa-lang/psac/internal/display"
 	"pgregory.net/rapid"
 )
 
@@ -138,7 +139,7 @@ func TestPrintIsFormatted(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		file, diags := Parse(&Source{Text: randomModel(t, []string{" "})})
 		printed := Print(file.Decls)
-		if diags.HasErrors() || slices.ContainsFunc(strings.Split(printed, "\n"), func(line string) bool { return Width(line) > lineWidth }) {
+		if diags.HasErrors() || slices.ContainsFunc(strings.Split(printed, "\n"), func(line string) bool { return display.Width(line) > lineWidth }) {
 			t.Skip("not a model that Print lays out")
 		}
 		if out, err := Format("m.psa", []byte(printed)); err != nil || string(out) != printed {

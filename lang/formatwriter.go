@@ -3,6 +3,8 @@ package lang
 import (
 	"strings"
 	"unicode"
+
+	"github.com/psa-lang/psac/internal/display"
 )
 
 // formatter copies the tokens and comments of a source in order. The syntax tree
@@ -90,7 +92,7 @@ func (f *formatter) write(text string) {
 	if i := strings.LastIndexByte(text, '\n'); i >= 0 {
 		f.column, text = 0, text[i+1:]
 	}
-	f.column += Width(text)
+	f.column += display.Width(text)
 }
 
 // token copies the next token. The gap before it has been written.

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/psa-lang/psac/internal/units"
 )
 
 // number reads a literal and its unit as one token.
@@ -65,7 +67,7 @@ func readUnit(src *Source, at int) (factors []UnitFactor, end int) {
 		if next == i && factors == nil && power == 1 && strings.HasPrefix(text[i:], "%") {
 			next++
 		}
-		_, known := LookupUnit(text[i:next])
+		_, known := units.Lookup(text[i:next])
 		if after := skipBlanks(text, next); !known || after < len(text) && strings.IndexByte("([.", text[after]) >= 0 {
 			return factors, at
 		}

@@ -3,6 +3,8 @@ package lang
 import (
 	"fmt"
 	"strings"
+
+	"github.com/psa-lang/psac/internal/display"
 )
 
 // lineWidth is the column past which an expression is put one item to a line.
@@ -172,7 +174,7 @@ func (p *printer) wrapped(before string, e Expr, after string) {
 			}
 		}
 	}
-	if items == nil || 2*p.depth+Width(flat) <= lineWidth {
+	if items == nil || 2*p.depth+display.Width(flat) <= lineWidth {
 		p.line(flat)
 		return
 	}

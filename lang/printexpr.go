@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/psa-lang/psac/internal/units"
 )
 
 // ExprString writes an expression as one line of .psa text.
@@ -84,7 +86,7 @@ func operationString(e *Operation) string {
 		}
 		if texts[i] = operand(inner, needed); i > 0 && level == precProduct {
 			// Right after a number, a name that is also a unit would be read as the unit.
-			if _, isUnit := LookupUnit(texts[i][:nameLength(texts[i])]); isUnit {
+			if _, isUnit := units.Lookup(texts[i][:nameLength(texts[i])]); isUnit {
 				texts[i] = "(" + texts[i] + ")"
 			}
 		}

@@ -1,6 +1,11 @@
 package lang
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/psa-lang/psac/internal/spelling"
+	"github.com/psa-lang/psac/internal/units"
+)
 
 // startsWithKeyword reports a piece that is no declaration.
 func (b *builder) startsWithKeyword() bool {
@@ -14,7 +19,7 @@ func (b *builder) startsWithKeyword() bool {
 			keywords[i] = string(k.kind)
 		}
 		d := b.diags.Errorf(b.span(0), "expected a declaration, found %s", quote(b.span(0).Text()))
-		if d.Hint = Suggest(first.text, keywords); d.Hint == "" {
+		if d.Hint = spelling.Suggest(first.text, keywords); d.Hint == "" {
 			d.Hint = "a declaration starts with a keyword such as param, event or gate"
 		}
 	}
@@ -118,7 +123,7 @@ func (b *builder) hintBetween(i, j int) string {
 	case before.kind == wordToken && wordKind(strings.ToLower(before.text)) != wordToken:
 		return "write " + quote(strings.ToLower(before.text)) + " in lower case"
 	case before.kind == numberToken && t.kind == wordToken && !t.firstOnLine:
-		if hint := SuggestUnit(t.text); hint != "" {
+		if hint := units.Suggest(t.text); hint != "" {
 			return hint
 		}
 		return "this is not a unit; to multiply, write *"

@@ -8,14 +8,3 @@ func DeclKinds() []DeclKind {
 	}
 	return kinds
 }
-
-// UnitNames returns every name that [LookupUnit] knows.
-func UnitNames() []string {
-	var names []string
-	for _, family := range unitFamilies {
-		for _, unit := range family.units {
-			names = append(names, unit.name)
-		}
-	}
-	return names
-}

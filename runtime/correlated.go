@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/factors"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
-	"github.com/psa-lang/psac/runtime/program"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -18,7 +18,7 @@ type correlation struct {
 }
 
 type member struct {
-	*program.Fragility
+	*ir.Fragility
 	input      int // among the plan's events
 	block, row int
 }
@@ -27,7 +27,7 @@ func (p *cellPlan) findCorrelated() {
 	if p.diagrams == nil {
 		return
 	}
-	for _, block := range program.Blocks(p.Correlations, p.value) {
+	for _, block := range ir.Blocks(p.Correlations, p.value) {
 		var rows []int // those of the block that take part
 		var members []member
 		for input, id := range p.diagrams.Events {

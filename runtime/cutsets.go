@@ -9,9 +9,9 @@ import (
 
 	goruntime "runtime"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/zbdd"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // group is terms whose cut sets are taken together: they have one initiator, phase
@@ -19,15 +19,15 @@ import (
 type group struct {
 	*term
 	*regime
-	roots []program.Root
+	roots []ir.Root
 	total float64 // of its terms together
 }
 
 func (s *session) groupsOf(t *target) []*group {
 	var groups []*group
-	index := map[program.Term]*group{}
+	index := map[ir.Term]*group{}
 	for _, term := range t.terms {
-		key := program.Term{Initiator: term.Initiator, Phase: term.Phase, Hazard: term.Hazard, Frequency: term.Frequency, Weight: term.Weight}
+		key := ir.Term{Initiator: term.Initiator, Phase: term.Phase, Hazard: term.Hazard, Frequency: term.Frequency, Weight: term.Weight}
 		if index[key] == nil {
 			index[key] = &group{term: term, regime: s.regimeOf(term)}
 			groups = append(groups, index[key])
@@ -69,7 +69,7 @@ type cutter struct {
 
 func (s *session) addCutSets(r *Result, t *target) error {
 	for _, id := range exact.Events(s.Modules, rootsOf(t.terms)...) {
-		if event := s.Events[id]; event.Role == program.ChoiceRole {
+		if event := s.Events[id]; event.Role == ir.ChoiceRole {
 			r.Notes = append(r.Notes, "Cut sets are not supported through "+event.Of+", a variable that depends on events, has too many companions, or has soft evidence. They are left out.")
 			return nil
 		}
@@ -93,10 +93,8 @@ func (s *session) addCutSets(r *Result, t *target) error {
 	return nil
 }
 
-const defaultMemory = 4 << 30
-
 func (s *session) memory() int64 {
-	return cmp.Or(s.query.Memory, defaultMemory) / int64(min(s.reported, goruntime.GOMAXPROCS(0)))
+	return cmp.Or(s.query.Memory, ir.DefaultMemory) / int64(min(s.reported, goruntime.GOMAXPROCS(0)))
 }
 
 // families is one group's cut sets: the minimal ones, all in the form asked for,

@@ -11,7 +11,4 @@
 // the factors common to correlated capacities. Evidence is a finding in the tree,
 // or is conjoined to the diagrams. Samples and sweeps fill the lanes of the same
 // machinery.
-//
-// A program is never changed, so any
-// number of queries may run on it at once.
 package runtime

@@ -6,13 +6,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/random"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // drivers ranks the inputs whose draws a result follows by more than chance would
 // give. A draw is uniform, so it serves as its own rank.
-func (p *sampler) drivers(m *program.Metric, samples []float64, order []int32) ([]Driver, error) {
+func (p *sampler) drivers(m *ir.Metric, samples []float64, order []int32) ([]Driver, error) {
 	const listed, effort = 12, 1e8
 	inputs := p.inputs(m)
 	if count := min(100_000, max(2000, effort/(1+len(inputs)*p.reported))); count < len(samples) {
@@ -73,7 +73,7 @@ func centredRanks(samples []float64, order []int32) []int32 {
 }
 
 // inputs returns, by name, the draws that a metric uses or, for nil, any logic.
-func (p *sampler) inputs(m *program.Metric) map[string]*random.Stream {
+func (p *sampler) inputs(m *ir.Metric) map[string]*random.Stream {
 	own := make([]bool, len(p.Code))
 	for i := 0; m != nil && i < len(m.Slots); i++ {
 		own[m.Slots[i]] = true
@@ -83,7 +83,7 @@ func (p *sampler) inputs(m *program.Metric) map[string]*random.Stream {
 			own[in.Args[i]] = true
 		}
 	}
-	used := func(slot program.Slot) bool {
+	used := func(slot ir.Slot) bool {
 		return own[slot] && p.metrics.Uses(slot) ||
 			(m == nil || m.Reads != nil) && slices.ContainsFunc(p.plans, func(plan *samplePlan) bool { return plan.arithmetic.Uses(slot) })
 	}
@@ -94,7 +94,7 @@ func (p *sampler) inputs(m *program.Metric) map[string]*random.Stream {
 		}
 	}
 	for _, capacity := range p.Capacities {
-		if key := program.CapacityKey(capacity.Name); used(capacity.Deviate) {
+		if key := ir.CapacityKey(capacity.Name); used(capacity.Deviate) {
 			inputs[key] = p.stream(key)
 		}
 	}

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/batch"
 	"github.com/psa-lang/psac/runtime/internal/junction"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // A cell is one intensity and one context. Within it, events are independent but
@@ -26,7 +26,7 @@ type cellPlan struct {
 }
 
 // newCellPlan takes the slots that vary from sample to sample, if any.
-func (r *regime) newCellPlan(varying []program.Slot, samples int) *cellPlan {
+func (r *regime) newCellPlan(varying []ir.Slot, samples int) *cellPlan {
 	p := &cellPlan{regime: r, contexts: 1, sampled: samples > 0}
 	spec := r.spec(varying, samples)
 	if r.hazard != nil {
@@ -57,8 +57,8 @@ func (r *regime) newCellPlan(varying []program.Slot, samples int) *cellPlan {
 	return p
 }
 
-func (s *session) spec(varying []program.Slot, samples int) batch.Spec {
-	spec := batch.Spec{Code: s.Code, Checks: s.Checks, Points: s.values, Arrays: s.arrays, Pinned: s.pinned, Samples: samples, Sources: map[program.Slot]batch.Stage{}}
+func (s *session) spec(varying []ir.Slot, samples int) batch.Spec {
+	spec := batch.Spec{Code: s.Code, Checks: s.Checks, Points: s.values, Arrays: s.arrays, Pinned: s.pinned, Samples: samples, Sources: map[ir.Slot]batch.Stage{}}
 	for _, slot := range varying {
 		spec.Sources[slot] = batch.PerSample
 	}
@@ -70,15 +70,15 @@ func (p *cellPlan) inContext() bool { return p.tree == nil && p.Context != nil }
 // arithmetic is a batch machine whose every slot can be read.
 type arithmetic struct {
 	*batch.Machine
-	constants map[program.Slot]*batch.Row
+	constants map[ir.Slot]*batch.Row
 }
 
-func (a *arithmetic) row(slot program.Slot) *batch.Row {
+func (a *arithmetic) row(slot ir.Slot) *batch.Row {
 	if a.Uses(slot) {
 		return a.Row(slot)
 	}
 	if a.constants == nil {
-		a.constants = map[program.Slot]*batch.Row{}
+		a.constants = map[ir.Slot]*batch.Row{}
 	}
 	if a.constants[slot] == nil {
 		a.constants[slot] = new(batch.Row)
@@ -193,7 +193,7 @@ func (e *evaluator) independent(lanes int) {
 }
 
 func (e *evaluator) propagate(lane int) {
-	logLikelihood := e.network.Propagate(func(slot program.Slot) float64 {
+	logLikelihood := e.network.Propagate(func(slot ir.Slot) float64 {
 		if e.arithmetic.Varies(slot) {
 			return min(max(e.numbers.Row(slot)[lane], 0), 1)
 		}

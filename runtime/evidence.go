@@ -10,10 +10,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/junction"
 	"github.com/psa-lang/psac/runtime/internal/zbdd"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 var (
@@ -27,7 +27,7 @@ type evidence struct {
 	// term is the evidence itself, evaluated like any other; nil without any.
 	term *term
 	// ambient is the hazard curve that the evidence depends on.
-	ambient *program.Hazard
+	ambient *ir.Hazard
 	scaled  bool // its probability is too small to hold
 }
 
@@ -44,17 +44,17 @@ func (s *session) observations() ([]observed, error) {
 	}
 	var all []observed
 	for _, o := range s.query.Given {
-		positions, err := program.Observed(s.Targets, o)
+		positions, err := ir.Observed(s.Targets, o)
 		for i := 0; i < len(positions) && err == nil; i++ {
 			t := byName[s.Targets[positions[i]].Name]
 			states := t.States
-			if states == nil && t.Kind == program.HazardTarget {
+			if states == nil && t.Kind == ir.HazardTarget {
 				continue // an intensity, which is pinned
 			} else if states == nil {
-				states = program.Truths()
+				states = ir.Truths()
 			}
 			var weights []float64
-			weights, err = o.Weights(states)
+			weights, err = ir.Weights(o, states)
 			all = append(all, observed{t, weights})
 		}
 		if err != nil {
@@ -73,7 +73,7 @@ func (s *session) applyEvidence() error {
 		return err
 	}
 	for _, o := range all {
-		if len(o.terms) != max(1, len(o.States)) || o.terms[0].Frequency != program.None {
+		if len(o.terms) != max(1, len(o.States)) || o.terms[0].Frequency != ir.None {
 			return fmt.Errorf("evidence on %s is not supported, because it depends on an initiator or on the phases of an alignment", o.Name)
 		}
 		for state, term := range o.terms {
@@ -84,7 +84,7 @@ func (s *session) applyEvidence() error {
 			}
 		}
 	}
-	s.evidence.term = &term{Term: program.Term{Frequency: program.None, Weight: s.constant(1)}}
+	s.evidence.term = &term{Term: ir.Term{Frequency: ir.None, Weight: s.constant(1)}}
 	if s.tree != nil {
 		return nil
 	}
@@ -117,9 +117,9 @@ func (s *session) findAmbient(all []observed) error {
 }
 
 // constant adds a number to the session's copy of the program.
-func (s *session) constant(x float64) program.Slot {
-	s.Code, s.values = append(slices.Clip(s.Code), program.Instr{Op: program.Const, Value: x}), append(s.values, x)
-	return program.Slot(len(s.Code) - 1)
+func (s *session) constant(x float64) ir.Slot {
+	s.Code, s.values = append(slices.Clip(s.Code), ir.Instr{Op: ir.Const, Value: x}), append(s.values, x)
+	return ir.Slot(len(s.Code) - 1)
 }
 
 // clause is one observation: some state holds, and a coin with its likelihood comes up.
@@ -128,11 +128,11 @@ func (s *session) clause(o observed) []zbdd.Alternative {
 	for state, weight := range o.weights {
 		a := zbdd.Alternative{Root: o.terms[min(state, len(o.terms)-1)].Root, Event: -1}
 		if o.States == nil {
-			a.Root.Edge ^= program.Edge(state)
+			a.Root.Edge ^= ir.Edge(state)
 		}
 		if weight > 0 && weight < 1 {
 			a.Event, s.chances = len(s.Events), append(s.chances, exact.Chance{P: weight, Q: 1 - weight})
-			s.Events = append(slices.Clip(s.Events), program.Event{Name: "the finding on " + o.Name, P: s.constant(weight), Q: s.constant(1 - weight), Role: program.ChoiceRole, Of: o.Name})
+			s.Events = append(slices.Clip(s.Events), ir.Event{Name: "the finding on " + o.Name, P: s.constant(weight), Q: s.constant(1 - weight), Role: ir.ChoiceRole, Of: o.Name})
 		}
 		if weight > 0 {
 			alternatives = append(alternatives, a)
@@ -151,7 +151,7 @@ func (s *session) conjoin(all []observed) error {
 	single := len(condition) == 1 && len(condition[0]) == 1 && condition[0][0].Event < 0
 	simple := s.Context == nil && s.Hazards == nil && s.Correlations == nil && s.query.Sampling == nil
 	var waiting []*term
-	var roots []program.Root
+	var roots []ir.Root
 	for _, t := range s.targets {
 		for _, term := range t.terms {
 			module := s.Modules[term.Root.Module]
@@ -160,8 +160,8 @@ func (s *session) conjoin(all []observed) error {
 				return fmt.Errorf("%s has only bounds, and evidence needs its exact diagram; allow more time or memory", t.Name)
 			case single && term.Root == condition[0][0].Root:
 			case single && term.Root.Module == condition[0][0].Root.Module && term.Root.Edge^1 == condition[0][0].Root.Edge:
-				term.Root.Edge = program.False
-			case simple && t.Kind == program.EventTarget && len(module.Vars) == 1 && module.Vars[0].Sub == nil && term.Root.Edge == 2:
+				term.Root.Edge = ir.False
+			case simple && t.Kind == ir.EventTarget && len(module.Vars) == 1 && module.Vars[0].Sub == nil && term.Root.Edge == 2:
 				term.fromBackward = true
 			default:
 				waiting, roots = append(waiting, term), append(roots, term.Root)
@@ -172,10 +172,10 @@ func (s *session) conjoin(all []observed) error {
 		s.evidence.term.Root = condition[0][0].Root
 		return nil
 	}
-	module, edges, err := zbdd.Conjoin(s.ctx, s.Modules, roots, condition, cmp.Or(s.query.Memory, defaultMemory))
+	module, edges, err := zbdd.Conjoin(s.ctx, s.Modules, roots, condition, cmp.Or(s.query.Memory, ir.DefaultMemory))
 	for i, term := range append(waiting, s.evidence.term) {
 		if err == nil {
-			term.Root = program.Root{Module: len(s.Modules), Edge: edges[i]}
+			term.Root = ir.Root{Module: len(s.Modules), Edge: edges[i]}
 		}
 	}
 	s.Modules = append(slices.Clip(s.Modules), module)
@@ -183,7 +183,7 @@ func (s *session) conjoin(all []observed) error {
 }
 
 // conflict names a set of observations that cannot all hold, none of which can be spared.
-func conflict(ctx context.Context, p *program.Program, query Query) error {
+func conflict(ctx context.Context, p *ir.Program, query Query) error {
 	query = Query{Set: query.Set, Given: query.Given, Memory: query.Memory, Tolerance: 0.5}
 	if query.Targets = []string{query.Given[0].Name}; p.Network != nil {
 		// The network scales its tables, so it can tell the faint from the impossible.
@@ -233,7 +233,7 @@ func (s *session) explanation() (*Explanation, error) {
 	switch {
 	case s.Network == nil || observedOutside:
 		return nil, errors.New("the program holds no network, which the most probable explanation needs; run the sources")
-	case slices.ContainsFunc(s.Hazards, func(h program.Hazard) bool { _, given := s.pinned[h.Intensity]; return !given }):
+	case slices.ContainsFunc(s.Hazards, func(h ir.Hazard) bool { _, given := s.pinned[h.Intensity]; return !given }):
 		return nil, errors.New("the most probable explanation is not supported over a hazard curve; give its intensity, or give it levels")
 	}
 	state := cmp.Or(s.tree, junction.NewTree(s.Network)).NewState()
@@ -243,7 +243,7 @@ func (s *session) explanation() (*Explanation, error) {
 	for _, t := range s.Targets {
 		for _, term := range t.Terms {
 			switch m := term.Marginal; {
-			case m == nil || t.Hidden || t.Kind == program.SequenceTarget || t.Kind == program.OutcomeTarget:
+			case m == nil || t.Hidden || t.Kind == ir.SequenceTarget || t.Kind == ir.OutcomeTarget:
 			case t.States == nil && len(t.Terms) == 1:
 				out.States = append(out.States, Assignment{t.Name, strconv.FormatBool(states[m.Node] == m.State)})
 			case t.States != nil && states[m.Node] == m.State:

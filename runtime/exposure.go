@@ -11,8 +11,9 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/internal/hazard"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // capacityLevels are the probabilities that define the HCLPF and the median capacity.
@@ -126,7 +127,7 @@ func (r *regime) intensity(position float64) float64 {
 }
 
 // unitOf is g for any acceleration, however the curve was written.
-func unitOf(h *program.Hazard) program.Unit {
+func unitOf(h *ir.Hazard) input.Unit {
 	if h.Dimension.Unit().Name == "g" {
 		return h.Dimension.Unit()
 	}

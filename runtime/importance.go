@@ -6,8 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/internal/exact"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 func (s *session) addImportance(r *Result, t *target) error {
@@ -84,9 +85,9 @@ func (s *session) piecesOf(events []int) [][]int {
 	index := map[string]int{}
 	for _, id := range events {
 		event := s.Events[id]
-		if at, known := index[event.Of]; known && event.Role == program.CaseRole {
+		if at, known := index[event.Of]; known && event.Role == ir.CaseRole {
 			groups[at] = append(groups[at], id)
-		} else if !event.House && (event.Role == "" || event.Role == program.CaseRole) {
+		} else if !event.House && (event.Role == "" || event.Role == ir.CaseRole) {
 			index[event.Of], groups = len(groups), append(groups, []int{id})
 		}
 	}
@@ -108,7 +109,7 @@ func (s *session) combined(pieces []int, parts []effects) (sum effect) {
 			}
 		}
 	}
-	if s.Events[pieces[0]].Role == program.CaseRole {
+	if s.Events[pieces[0]].Role == ir.CaseRole {
 		sum.With, sum.Without = total+sum.rise, total-sum.critically
 		for _, forced := range []*float64{&sum.With, &sum.Without} {
 			if *forced < 1e-13*total { // all that the subtraction left is rounding
@@ -138,7 +139,7 @@ func (s *session) importanceOf(pieces []int, e effect, total float64, given effe
 	if slices.ContainsFunc(pieces, s.hasFragility) {
 		out.Retrofit = ratio(e.retrofit*likelihood-total*given.retrofit, total*(likelihood-given.retrofit))
 	}
-	if out.Criticality = out.FussellVesely; event.Role == program.CaseRole {
+	if out.Criticality = out.FussellVesely; event.Role == ir.CaseRole {
 		out.Diagnostic = nil
 		if i := slices.IndexFunc(s.targets, func(t *target) bool { return t.Name == event.Of }); i >= 0 {
 			out.Probability = s.targets[i].total().probability
@@ -154,7 +155,7 @@ func (s *session) importanceOf(pieces []int, e effect, total float64, given effe
 // that an override pins.
 func (s *session) hasFragility(id int) bool {
 	event := &s.Events[id]
-	return event.Fragility != nil && !slices.ContainsFunc(s.query.Set, func(o program.Override) bool { return program.Matches(o.Name, cmp.Or(event.Of, event.Name)) })
+	return event.Fragility != nil && !slices.ContainsFunc(s.query.Set, func(o input.Override) bool { return ir.Matches(o.Name, cmp.Or(event.Of, event.Name)) })
 }
 
 // struck returns how often the regime's hazard reaches its curve at all.
@@ -165,8 +166,8 @@ func (r *regime) struck() (frequency float64) {
 	return frequency
 }
 
-func rootsOf(terms []*term) []program.Root {
-	roots := make([]program.Root, len(terms))
+func rootsOf(terms []*term) []ir.Root {
+	roots := make([]ir.Root, len(terms))
 	for i, term := range terms {
 		roots[i] = term.Root
 	}

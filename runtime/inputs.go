@@ -6,21 +6,21 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/batch"
 	"github.com/psa-lang/psac/runtime/internal/exact"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // pinInputs fixes the slots that the query overrides, and the intensities it gives.
 func (s *session) pinInputs() error {
-	s.pinned = map[program.Slot]float64{}
+	s.pinned = map[ir.Slot]float64{}
 	for _, override := range s.query.Set {
-		inputs, err := override.Inputs(s.Inputs)
+		inputs, err := ir.Overridden(s.Inputs, override)
 		if err != nil {
 			return err
 		}
 		for _, input := range inputs {
-			if s.pinned[input.Slot] = input.Encode(override.Value); input.Complement != program.None {
+			if s.pinned[input.Slot] = input.Encode(override.Value); input.Complement != ir.None {
 				s.pinned[input.Complement] = 1 - override.Value.Value
 			}
 		}
@@ -42,8 +42,8 @@ func (s *session) pinInputs() error {
 	return nil
 }
 
-func (s *session) hazard(name string) *program.Hazard {
-	if i := slices.IndexFunc(s.Hazards, func(h program.Hazard) bool { return h.Name == name }); i >= 0 {
+func (s *session) hazard(name string) *ir.Hazard {
+	if i := slices.IndexFunc(s.Hazards, func(h ir.Hazard) bool { return h.Name == name }); i >= 0 {
 		return &s.Hazards[i]
 	}
 	return nil
@@ -64,8 +64,8 @@ func (s *session) narrowTo(hazard string) {
 }
 
 // engineSlots returns the values that the diagrams and the network may read.
-func (s *session) engineSlots() []program.Slot {
-	var slots []program.Slot
+func (s *session) engineSlots() []ir.Slot {
+	var slots []ir.Slot
 	for _, event := range s.Events {
 		if event.Name != "" || !event.House {
 			slots = append(slots, event.P, event.Q)
@@ -89,8 +89,8 @@ func (s *session) engineSlots() []program.Slot {
 	return append(slots, s.tableSlots()...)
 }
 
-func (s *session) tableSlots() []program.Slot {
-	var slots []program.Slot
+func (s *session) tableSlots() []ir.Slot {
+	var slots []ir.Slot
 	for i := 0; s.Network != nil && i < len(s.Network.Nodes); i++ {
 		slots = append(slots, s.Network.Nodes[i].Table...)
 	}
@@ -105,7 +105,7 @@ func (s *session) computeInputs() error {
 	for i, event := range s.Events {
 		s.chances[i] = exact.Chance{P: s.values[event.P], Q: s.values[event.Q]}
 	}
-	for _, block := range program.Blocks(s.Correlations, s.value) {
+	for _, block := range ir.Blocks(s.Correlations, s.value) {
 		if err := block.Validate(s.Capacities); err != nil {
 			return err
 		}
@@ -113,23 +113,23 @@ func (s *session) computeInputs() error {
 	return nil
 }
 
-func (s *session) value(slot program.Slot) float64 { return s.values[slot] }
+func (s *session) value(slot ir.Slot) float64 { return s.values[slot] }
 
 // compute runs the program's arithmetic. Of its sums and integrals it runs only
 // those that the engines, or some other slots, depend on.
-func (s *session) compute(also []program.Slot) error {
+func (s *session) compute(also []ir.Slot) error {
 	s.values = make([]float64, len(s.Code))
 	late, loops, inexact := make([]bool, len(s.Code)), false, false
 	for i, in := range s.Code {
 		var pinned bool
-		if s.values[i], pinned = s.pinned[program.Slot(i)]; pinned {
+		if s.values[i], pinned = s.pinned[ir.Slot(i)]; pinned {
 			continue
 		}
-		s.values[i], late[i] = in.Point(s.values), in.Op >= program.Intensity
+		s.values[i], late[i] = in.Point(s.values), in.Op >= ir.Intensity
 		for _, arg := range in.Args {
 			late[i] = late[i] || late[arg]
 		}
-		loops, inexact = loops || in.Op > program.Counter, inexact || in.Op == program.Integral || in.Op == program.Crossing
+		loops, inexact = loops || in.Op > ir.Counter, inexact || in.Op == ir.Integral || in.Op == ir.Crossing
 	}
 	for _, check := range s.Checks {
 		if value := s.values[check.Slot]; !late[check.Slot] && !check.Allows(value) {
@@ -142,7 +142,7 @@ func (s *session) compute(also []program.Slot) error {
 	return s.computeLoops(append(s.engineSlots(), also...), inexact)
 }
 
-func (s *session) computeLoops(wanted []program.Slot, inexact bool) error {
+func (s *session) computeLoops(wanted []ir.Slot, inexact bool) error {
 	var failure error
 	plan := batch.NewPlan(batch.Spec{Code: s.Code, Checks: s.Checks, Points: s.values, Pinned: s.pinned, Wanted: wanted, Fresh: true})
 	m, lanes := plan.NewMachine(s.ctx, func(check, lane int, value float64) {
@@ -156,7 +156,7 @@ func (s *session) computeLoops(wanted []program.Slot, inexact bool) error {
 	if err := m.Run(batch.PerSample, lanes); err != nil || failure != nil {
 		return cmp.Or(err, failure) // a run that stops leaves NaNs, which fail checks
 	}
-	m.Each(func(slot program.Slot, row *batch.Row) {
+	m.Each(func(slot ir.Slot, row *batch.Row) {
 		if s.values[slot] = row[0]; inexact {
 			s.shifted[slot] = row[1]
 		}

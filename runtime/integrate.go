@@ -7,10 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/runtime/internal/factors"
 	"github.com/psa-lang/psac/runtime/internal/hazard"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // node is a regime's outputs at one intensity, summed over the contexts.
@@ -26,15 +27,15 @@ type node struct {
 	pulls      []factors.Pull // by context
 }
 
-func curveSlots(h *program.Hazard) []program.Slot {
-	var slots []program.Slot
+func curveSlots(h *ir.Hazard) []ir.Slot {
+	var slots []ir.Slot
 	for _, curve := range h.Curves {
-		slots = slices.Concat(slots, []program.Slot{curve.Weight}, curve.Intensities, curve.Rates)
+		slots = slices.Concat(slots, []ir.Slot{curve.Weight}, curve.Intensities, curve.Rates)
 	}
 	return slots
 }
 
-func curvesOf(h *program.Hazard, value func(program.Slot) float64) []hazard.Curve {
+func curvesOf(h *ir.Hazard, value func(ir.Slot) float64) []hazard.Curve {
 	curves, total := make([]hazard.Curve, len(h.Curves)), 0.0
 	for _, curve := range h.Curves {
 		total += value(curve.Weight)
@@ -42,7 +43,7 @@ func curvesOf(h *program.Hazard, value func(program.Slot) float64) []hazard.Curv
 	for i, curve := range h.Curves {
 		curves[i].Weight = value(curve.Weight) / total
 		for j, rate := range curve.Rates {
-			curves[i].At, curves[i].Rates = append(curves[i].At, math.Log(value(curve.Intensities[j]))), append(curves[i].Rates, value(rate)*program.Year)
+			curves[i].At, curves[i].Rates = append(curves[i].At, math.Log(value(curve.Intensities[j]))), append(curves[i].Rates, value(rate)*units.Year)
 		}
 	}
 	return curves

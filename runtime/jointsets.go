@@ -8,9 +8,9 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/zbdd"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // maxCandidates limits the cut sets whose joint probability is computed one by one.
@@ -130,18 +130,18 @@ func (s *sums) keepOnlyTop(each func(func(*world, float64)) error) error {
 
 // jointly integrates one cut set on its own, with points that suit it.
 func (g *group) jointly(set zbdd.Set) (float64, error) {
-	module, edge := program.Module{Nodes: []program.Node{{Level: uint32(len(set.Literals))}}}, program.True
+	module, edge := ir.Module{Nodes: []ir.Node{{Level: uint32(len(set.Literals))}}}, ir.True
 	for level, l := range slices.Backward(set.Literals) {
-		node := program.Node{Level: uint32(level), Hi: edge}
+		node := ir.Node{Level: uint32(level), Hi: edge}
 		if l.Negated {
-			node.Lo, node.Hi = edge, program.False
+			node.Lo, node.Hi = edge, ir.False
 		}
-		module.Vars = append([]program.Var{{Event: l.Event}}, module.Vars...)
-		edge, module.Nodes = program.Edge(2*len(module.Nodes)), append(module.Nodes, node)
+		module.Vars = append([]ir.Var{{Event: l.Event}}, module.Vars...)
+		edge, module.Nodes = ir.Edge(2*len(module.Nodes)), append(module.Nodes, node)
 	}
 	alone := *g.session
-	alone.Modules, alone.query.Tolerance = []program.Module{module}, max(g.query.Tolerance, 2e-3)
-	own := &term{Term: program.Term{Frequency: program.None, Weight: g.Weight, Root: program.Root{Edge: edge}}}
+	alone.Modules, alone.query.Tolerance = []ir.Module{module}, max(g.query.Tolerance, 2e-3)
+	own := &term{Term: ir.Term{Frequency: ir.None, Weight: g.Weight, Root: ir.Root{Edge: edge}}}
 	r := &regime{session: &alone, hazard: g.hazard}
 	alone.regimes = []*regime{r}
 	r.add(nil, []*term{own})

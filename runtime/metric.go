@@ -8,12 +8,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/units"
 	"gonum.org/v1/gonum/floats"
 )
 
 // reads calls visit for each result that the session's metrics read.
-func (s *session) reads(visit func(slot program.Slot, t *target, frequency bool) error) error {
+func (s *session) reads(visit func(slot ir.Slot, t *target, frequency bool) error) error {
 	wanted := map[string]*target{}
 	for _, t := range s.targets[:s.reported] {
 		for i := 0; t.Metric != nil && i < len(t.Metric.Reads); i++ {
@@ -27,11 +28,11 @@ func (s *session) reads(visit func(slot program.Slot, t *target, frequency bool)
 	}
 	for i := 0; len(wanted) > 0 && i < len(s.Code); i++ {
 		in := s.Code[i]
-		if t, ok := wanted[in.Key]; in.Op != program.ResultOf || !ok {
+		if t, ok := wanted[in.Key]; in.Op != ir.ResultOf || !ok {
 			continue
 		} else if t == nil {
 			return fmt.Errorf("%s could not be computed, and a metric or a requirement needs it", in.Key)
-		} else if err := visit(program.Slot(i), t, in.Value != 0); err != nil {
+		} else if err := visit(ir.Slot(i), t, in.Value != 0); err != nil {
 			return err
 		}
 	}
@@ -42,7 +43,7 @@ func (s *session) reads(visit func(slot program.Slot, t *target, frequency bool)
 func (t *target) read(total tally, frequency bool) (float64, interval, error) {
 	switch {
 	case frequency && t.frequency:
-		return total.frequency / program.Year, interval{(total.frequency - t.err) / program.Year, (total.upper + t.err) / program.Year, t.integrated}, nil
+		return total.frequency / units.Year, interval{(total.frequency - t.err) / units.Year, (total.upper + t.err) / units.Year, t.integrated}, nil
 	case !frequency && t.probability:
 		scale := 1.0
 		if len(t.terms) > 0 && t.terms[0].rate > 0 {
@@ -55,8 +56,8 @@ func (t *target) read(total tally, frequency bool) (float64, interval, error) {
 	return 0, interval{}, fmt.Errorf("probability(%s) is asked for, but here %[1]s has a frequency and no probability", t.Name)
 }
 
-func (s *session) metricSlots() []program.Slot {
-	var slots []program.Slot
+func (s *session) metricSlots() []ir.Slot {
+	var slots []ir.Slot
 	for _, t := range s.targets[:s.reported] {
 		if t.Metric != nil {
 			slots = append(slots, t.Metric.Slots...)
@@ -73,11 +74,11 @@ func (s *session) metricsAreUncertain() bool {
 	}
 	uncertain := make([]bool, len(s.Code))
 	for i, in := range s.Code {
-		if _, pinned := s.pinned[program.Slot(i)]; !pinned {
-			uncertain[i] = in.Op == program.Uncertain || slices.ContainsFunc(in.Args, func(arg program.Slot) bool { return uncertain[arg] })
+		if _, pinned := s.pinned[ir.Slot(i)]; !pinned {
+			uncertain[i] = in.Op == ir.Uncertain || slices.ContainsFunc(in.Args, func(arg ir.Slot) bool { return uncertain[arg] })
 		}
 	}
-	return slices.ContainsFunc(slots, func(slot program.Slot) bool { return uncertain[slot] })
+	return slices.ContainsFunc(slots, func(slot ir.Slot) bool { return uncertain[slot] })
 }
 
 func (s *session) computeMetrics() error {
@@ -85,8 +86,8 @@ func (s *session) computeMetrics() error {
 	if slots == nil {
 		return nil
 	}
-	doubts := map[program.Slot]interval{}
-	err := s.reads(func(slot program.Slot, t *target, frequency bool) (err error) {
+	doubts := map[ir.Slot]interval{}
+	err := s.reads(func(slot ir.Slot, t *target, frequency bool) (err error) {
 		s.pinned[slot], doubts[slot], err = t.read(t.total(), frequency)
 		return err
 	})
@@ -101,7 +102,7 @@ func (s *session) computeMetrics() error {
 
 func (s *session) metricResult(t *target) (Result, error) {
 	m := t.Metric
-	r := Result{Name: t.Name, Label: t.Label, Kind: t.Kind, Method: Exact, Unit: m.Unit.Name}
+	r := Result{Name: t.Name, Label: t.Label, Kind: Kind(t.Kind), Method: Exact, Unit: m.Unit.Name}
 	doubt := 0.0
 	for _, slot := range m.Slots {
 		if x := s.values[slot]; math.IsNaN(x) || math.IsInf(x, 0) {
@@ -117,17 +118,17 @@ func (s *session) metricResult(t *target) (Result, error) {
 	}
 	first, span := s.values[m.Slots[0]], s.intervals[m.Slots[0]]
 	switch m.Shape {
-	case program.TruthShape:
+	case ir.TruthShape:
 		if r.Claim, r.Holds = m.Claim, new(span.low != 0); doubt > 0 {
 			r.Notes = append(r.Notes, "The result is not known closely enough to say on which side of the limit it lies, so the requirement does not pass.")
 		}
 		return r, nil
-	case program.TextShape, program.MatrixShape:
+	case ir.TextShape, ir.MatrixShape:
 		if doubt > 0 {
 			r.Notes = append(r.Notes, "The numbers behind this lie within their error of a boundary, so it could be otherwise.")
 		}
 		return r, s.describeChoice(&r, m, [][]float64{{first}, {s.values[m.Slots[len(m.Slots)-1]]}}, nil)
-	case program.NumberShape:
+	case ir.NumberShape:
 		if r.Value = new(m.Unit.In(first)); bounded && !math.IsInf(doubt, 0) {
 			r.Value, r.Lower, r.Upper = nil, new(m.Unit.In(span.low)), new(m.Unit.In(span.high))
 		}
@@ -142,8 +143,8 @@ func (s *session) metricResult(t *target) (Result, error) {
 	return r, nil
 }
 
-func (s *session) describeList(r *Result, m *program.Metric) {
-	if m.Shape == program.CurveShape {
+func (s *session) describeList(r *Result, m *ir.Metric) {
+	if m.Shape == ir.CurveShape {
 		r.Curve = &Curve{XName: strings.Join(m.Names, ""), XUnit: m.XUnit.Name}
 		for pair := range slices.Chunk(m.Slots, 2) {
 			r.Curve.Points = append(r.Curve.Points, Point{X: m.XUnit.In(s.values[pair[0]]), Y: m.Unit.In(s.values[pair[1]])})
@@ -158,20 +159,20 @@ func (s *session) describeList(r *Result, m *program.Metric) {
 
 // describeChoice fills in a text or a matrix from its slots' values in one run or
 // in many samples.
-func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float64, w weights) error {
+func (s *session) describeChoice(r *Result, m *ir.Metric, series [][]float64, w weights) error {
 	sampled, names := len(series[0]) > 1, m.Names
-	if m.Shape == program.MatrixShape {
+	if m.Shape == ir.MatrixShape {
 		names = m.Levels
 		r.Matrix = &Matrix{Rows: m.Names, Columns: m.Columns, Levels: slices.Collect(slices.Chunk(m.Levels, len(m.Columns)))}
 	}
 	counts := make([]float64, len(names))
 	positions := make([]int, len(s.Texts))
-	for code := 0; m.Shape == program.TextShape && code < len(positions); code++ {
+	for code := 0; m.Shape == ir.TextShape && code < len(positions); code++ {
 		positions[code] = slices.Index(names, s.Texts[code])
 	}
 	for i, x := range series[0] {
 		at := -1
-		if m.Shape == program.MatrixShape {
+		if m.Shape == ir.MatrixShape {
 			at = int(x)*len(m.Columns) + int(series[1][i])
 		} else if x >= 0 && x < float64(len(positions)) {
 			at = positions[int(x)]
@@ -198,7 +199,7 @@ func (s *session) describeChoice(r *Result, m *program.Metric, series [][]float6
 			r.States = append(r.States, State{names[i], counts[i]})
 		}
 	}
-	if m.Shape == program.MatrixShape { // the order of cells means nothing for levels
+	if m.Shape == ir.MatrixShape { // the order of cells means nothing for levels
 		slices.SortStableFunc(r.States, func(a, b State) int { return cmp.Compare(b.Probability, a.Probability) })
 	}
 	return nil

@@ -5,16 +5,17 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // Query says what to compute. The zero value gives the probability or frequency of
 // each default target.
 type Query struct {
-	// Targets names results; see [program.SelectTargets]. All adds every other.
+	// Targets names results. A sequence's name selects its paths, and a part's its
+	// gates. All adds every other result.
 	Targets []string
 	All     bool
-	Set     []program.Override
+	Set     []input.Override
 
 	CutSets    *CutSetQuery
 	Importance bool
@@ -22,7 +23,7 @@ type Query struct {
 
 	// Given is evidence. Observing a value changes beliefs about its causes too,
 	// which setting it does not.
-	Given []program.Observation
+	Given []input.Observation
 	// Scenarios adds saved evidence and overrides. With one, the results are its own.
 	// With several, or with Compare, the results are the prior and each is beside it.
 	Scenarios []string
@@ -73,7 +74,7 @@ type CutSetQuery struct {
 // SweepQuery asks for each result over a range of one input.
 type SweepQuery struct {
 	Name     string
-	From, To program.Quantity
+	From, To input.Quantity
 	Steps    int  // the number of values, both ends included
 	Log      bool // equal ratios between values, not equal differences
 }

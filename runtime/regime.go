@@ -4,14 +4,15 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/hazard"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // target is a program's target with the terms that apply under the evidence.
 type target struct {
-	*program.Target
+	*ir.Target
 	terms []*term
 	measures
 	integrated bool
@@ -21,7 +22,7 @@ type target struct {
 // term holds its value: its weight times its probability, or its frequency if it is
 // integrated over a hazard.
 type term struct {
-	program.Term
+	ir.Term
 	lower, upper float64
 	rate         float64 // of its initiator, per year, or 1
 	output       int     // its place in its regime; the upper bound's follows
@@ -31,7 +32,7 @@ type term struct {
 // regime is the terms that are integrated over one hazard, or over none.
 type regime struct {
 	*session
-	hazard  *program.Hazard
+	hazard  *ir.Hazard
 	terms   []*term
 	outputs []output
 	watches []*watch
@@ -49,9 +50,9 @@ type regime struct {
 
 // output is one number that an engine gives.
 type output struct {
-	root     program.Root
-	marginal *program.Marginal
-	weight   program.Slot
+	root     ir.Root
+	marginal *ir.Marginal
+	weight   ir.Slot
 }
 
 // watch is terms whose sum must be accurate.
@@ -72,8 +73,8 @@ func (w *watch) sum(outputs []float64) (sum float64) {
 
 func (r *regime) add(t *target, terms []*term) {
 	for _, term := range terms {
-		if term.output, term.rate = len(r.outputs), 1; term.Frequency != program.None {
-			term.rate = r.values[term.Frequency] * program.Year
+		if term.output, term.rate = len(r.outputs), 1; term.Frequency != ir.None {
+			term.rate = r.values[term.Frequency] * units.Year
 		}
 		r.terms, r.outputs = append(r.terms, term), append(r.outputs, output{term.Root, term.Marginal, term.Weight})
 		if term.Upper != nil {
@@ -120,8 +121,8 @@ func (s *session) evaluateRegimes() error {
 	return s.divideByEvidence()
 }
 
-func (r *regime) roots() []program.Root {
-	roots := make([]program.Root, len(r.outputs))
+func (r *regime) roots() []ir.Root {
+	roots := make([]ir.Root, len(r.outputs))
 	for i, o := range r.outputs {
 		roots[i] = o.root
 	}

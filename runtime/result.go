@@ -6,8 +6,6 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
-
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Schema is the version of the JSON form of a [Report]. Later releases add fields
@@ -28,6 +26,21 @@ type Report struct {
 
 	Notes []string `json:"notes,omitempty"`
 }
+
+// Kind says what a result was declared as.
+type Kind string
+
+// The kinds. A sequence's results are its paths.
+const (
+	GateKind        Kind = "gate"
+	EventKind       Kind = "event"
+	SequenceKind    Kind = "sequence"
+	OutcomeKind     Kind = "outcome"
+	VariableKind    Kind = "variable"
+	HazardKind      Kind = "hazard"
+	MetricKind      Kind = "metric"
+	RequirementKind Kind = "requirement"
+)
 
 // Method says how a result was reached.
 type Method string
@@ -57,11 +70,11 @@ type Estimate struct {
 
 // Result is one gate, event, variable, path, outcome, metric or requirement.
 type Result struct {
-	Name    string             `json:"name"`
-	Label   string             `json:"label,omitempty"`
-	Kind    program.TargetKind `json:"kind"`
-	Method  Method             `json:"method"`
-	Outcome string             `json:"outcome,omitempty"`
+	Name    string `json:"name"`
+	Label   string `json:"label,omitempty"`
+	Kind    Kind   `json:"kind"`
+	Method  Method `json:"method"`
+	Outcome string `json:"outcome,omitempty"`
 	Estimate
 	// Unit is that of a metric, or "/ yr" for the bounds of a frequency.
 	Unit string `json:"unit,omitempty"`

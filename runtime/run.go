@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/junction"
 	"github.com/psa-lang/psac/runtime/program"
@@ -14,15 +15,15 @@ import (
 
 // session is one query, under one set of evidence, on one program.
 type session struct {
-	program.Program // a copy, which evidence extends
-	ctx             context.Context
-	query           Query
+	ir.Program // a copy, which evidence extends
+	ctx        context.Context
+	query      Query
 
 	// targets holds those that are reported first, and then what they need.
 	targets  []*target
 	reported int
 
-	pinned    map[program.Slot]float64
+	pinned    map[ir.Slot]float64
 	values    []float64
 	shifted   []float64 // the values with each integral moved by its error; nil without any
 	arrays    [][]float64
@@ -34,15 +35,18 @@ type session struct {
 	regimes  []*regime      // the one with no hazard first
 }
 
-// Run answers a query. The program must come from the compiler or from
-// [program.Decode].
-func Run(ctx context.Context, p *program.Program, query Query) (*Report, error) {
+// Run answers a query.
+func Run(ctx context.Context, compiled *program.Program, query Query) (*Report, error) {
+	if compiled == nil || ir.Open(compiled) == nil {
+		return nil, errors.New("the program came from neither the compiler nor program.Decode")
+	}
+	p := ir.Open(compiled)
 	if err := query.Validate(); err != nil {
 		return nil, err
 	}
-	var scenarios []program.Scenario
+	var scenarios []ir.Scenario
 	for _, name := range query.Scenarios {
-		scenario, err := program.FindScenario(p.Scenarios, name)
+		scenario, err := ir.FindScenario(p.Scenarios, name)
 		if err != nil {
 			return nil, err
 		}
@@ -53,7 +57,7 @@ func Run(ctx context.Context, p *program.Program, query Query) (*Report, error) 
 	}
 	prior := query
 	if query.Compare && scenarios == nil {
-		scenarios, prior.Given, query.Given = []program.Scenario{{Name: "Given", Given: query.Given}}, nil, nil
+		scenarios, prior.Given, query.Given = []ir.Scenario{{Name: "Given", Given: query.Given}}, nil, nil
 	}
 	report, err := runOne(ctx, p, prior)
 	for i := 0; i < len(scenarios) && err == nil; i++ {
@@ -72,12 +76,12 @@ func Run(ctx context.Context, p *program.Program, query Query) (*Report, error) 
 }
 
 // under adds a scenario to a query, whose own overrides have the last word.
-func (q Query) under(scenario program.Scenario) Query {
+func (q Query) under(scenario ir.Scenario) Query {
 	q.Given, q.Set = slices.Concat(scenario.Given, q.Given), slices.Concat(scenario.Set, q.Set)
 	return q
 }
 
-func runOne(ctx context.Context, p *program.Program, query Query) (*Report, error) {
+func runOne(ctx context.Context, p *ir.Program, query Query) (*Report, error) {
 	s, err := solve(ctx, p, query)
 	if errors.Is(err, errImpossible) {
 		err = conflict(ctx, p, query)
@@ -108,7 +112,7 @@ func runOne(ctx context.Context, p *program.Program, query Query) (*Report, erro
 }
 
 // solve gives every term and metric its point value.
-func solve(ctx context.Context, p *program.Program, query Query) (*session, error) {
+func solve(ctx context.Context, p *ir.Program, query Query) (*session, error) {
 	s := &session{Program: *p, ctx: ctx, query: query}
 	for _, step := range []func() error{s.selectTargets, s.pinInputs, s.computeInputs, s.chooseEngine, s.applyEvidence, s.evaluateRegimes, s.computeMetrics} {
 		if err := step(); err != nil {
@@ -119,14 +123,14 @@ func solve(ctx context.Context, p *program.Program, query Query) (*session, erro
 }
 
 func (s *session) selectTargets() error {
-	chosen, err := program.SelectTargets(s.Targets, s.query.Targets, s.query.All)
+	chosen, err := ir.SelectTargets(s.Targets, s.query.Targets, s.query.All)
 	if err != nil {
 		return err
 	}
-	needed, err := program.Support(s.Targets, chosen, s.query.Given)
+	needed, err := ir.Support(s.Targets, chosen, s.query.Given)
 	if s.query.Importance { // for the probabilities of conditional events
 		for i, t := range s.Targets {
-			if t.Kind == program.EventTarget && !slices.Contains(needed, i) && slices.ContainsFunc(s.Events, func(e program.Event) bool { return e.Of == t.Name }) {
+			if t.Kind == ir.EventTarget && !slices.Contains(needed, i) && slices.ContainsFunc(s.Events, func(e ir.Event) bool { return e.Of == t.Name }) {
 				needed = append(needed, i)
 			}
 		}
@@ -169,7 +173,7 @@ func (s *session) result(t *target) (Result, error) {
 		return s.metricResult(t)
 	}
 	r, err := s.summarise(t)
-	if err != nil || t.Kind == program.EventTarget || t.Kind == program.VariableTarget || t.Kind == program.HazardTarget {
+	if err != nil || t.Kind == ir.EventTarget || t.Kind == ir.VariableTarget || t.Kind == ir.HazardTarget {
 		return r, err
 	}
 	if s.query.CutSets != nil {
@@ -186,7 +190,7 @@ func (s *session) notes() []string {
 	var notes, overlapping []string
 	totals := map[string]float64{}
 	for _, t := range s.targets[:s.reported] {
-		if t.Kind == program.SequenceTarget && t.probability && len(t.terms) > 0 {
+		if t.Kind == ir.SequenceTarget && t.probability && len(t.terms) > 0 {
 			name := t.terms[0].Initiator
 			if totals[name] += t.total().probability; totals[name] > 1+1e-4 && !slices.Contains(overlapping, name) {
 				overlapping = append(overlapping, name)
@@ -199,7 +203,7 @@ func (s *session) notes() []string {
 	if s.query.Sampling == nil && s.metricsAreUncertain() {
 		notes = append(notes, "Uncertain inputs stand at their means, so a metric here need not be its own mean, nor a verdict certain. --samples gives their distributions.")
 	}
-	if s.query.Sampling == nil && s.evidence.term != nil && slices.ContainsFunc(s.Code, func(in program.Instr) bool { return in.Op == program.Uncertain }) {
+	if s.query.Sampling == nil && s.evidence.term != nil && slices.ContainsFunc(s.Code, func(in ir.Instr) bool { return in.Op == ir.Uncertain }) {
 		notes = append(notes, "Uncertain inputs stand at their prior means. With --samples, the evidence updates them.")
 	}
 	if s.evidence.ambient != nil {

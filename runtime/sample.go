@@ -7,11 +7,12 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/runtime/internal/batch"
 	"github.com/psa-lang/psac/runtime/internal/factors"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
 	"github.com/psa-lang/psac/runtime/internal/random"
-	"github.com/psa-lang/psac/runtime/program"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -20,7 +21,7 @@ type sampler struct {
 	*session
 	Sampling
 	design   *random.Design
-	streams  map[program.Slot]*random.Stream
+	streams  map[ir.Slot]*random.Stream
 	deviates []deviateBlock
 	plans    []*samplePlan
 	metrics  *batch.Plan
@@ -36,13 +37,13 @@ type sampler struct {
 
 // deviateBlock correlates the uncertain parts of some capacities.
 type deviateBlock struct {
-	slots   []program.Slot
+	slots   []ir.Slot
 	streams []*random.Stream
 	root    [][]float64
 }
 
 type resultRead struct {
-	slot      program.Slot
+	slot      ir.Slot
 	target    *target
 	frequency bool
 }
@@ -86,7 +87,7 @@ func (s *session) sample(report *Report) error {
 }
 
 func (s *session) newSampler() (*sampler, error) {
-	p := &sampler{session: s, Sampling: *s.query.Sampling, streams: map[program.Slot]*random.Stream{}, series: map[*target][][]float64{}, failures: make([]atomic.Int64, len(s.Checks))}
+	p := &sampler{session: s, Sampling: *s.query.Sampling, streams: map[ir.Slot]*random.Stream{}, series: map[*target][][]float64{}, failures: make([]atomic.Int64, len(s.Checks))}
 	p.design = random.NewDesign(p.Seed, p.Samples, !p.Independent)
 	varying := p.findDraws()
 	for _, r := range s.regimes {
@@ -96,7 +97,7 @@ func (s *session) newSampler() (*sampler, error) {
 	}
 	spec := s.spec(varying, p.Samples)
 	spec.Wanted = s.metricSlots()
-	err := s.reads(func(slot program.Slot, t *target, frequency bool) error {
+	err := s.reads(func(slot ir.Slot, t *target, frequency bool) error {
 		spec.Sources[slot], p.reads = batch.PerResult, append(p.reads, resultRead{slot, t, frequency})
 		return nil
 	})
@@ -111,7 +112,7 @@ func (s *session) newSampler() (*sampler, error) {
 		if t.Metric != nil {
 			count = len(t.Metric.Slots)
 		}
-		if lists += count; int64(lists+forSorting)*int64(p.Samples)*8 > cmp.Or(s.query.Memory, defaultMemory) {
+		if lists += count; int64(lists+forSorting)*int64(p.Samples)*8 > cmp.Or(s.query.Memory, ir.DefaultMemory) {
 			return nil, fmt.Errorf("%d samples of every result need more memory than allowed; ask for fewer samples or targets", p.Samples)
 		}
 		for range count {
@@ -129,18 +130,18 @@ func (p *sampler) stream(key string) *random.Stream {
 }
 
 // findDraws returns the slots that the sampler fills.
-func (p *sampler) findDraws() []program.Slot {
-	var varying []program.Slot
+func (p *sampler) findDraws() []ir.Slot {
+	var varying []ir.Slot
 	for i, in := range p.Code {
-		if in.Op == program.Draw {
-			p.streams[program.Slot(i)], varying = p.stream(in.Key), append(varying, program.Slot(i))
+		if in.Op == ir.Draw {
+			p.streams[ir.Slot(i)], varying = p.stream(in.Key), append(varying, ir.Slot(i))
 		}
 	}
-	for _, block := range program.Blocks(p.Correlations, p.value) {
+	for _, block := range ir.Blocks(p.Correlations, p.value) {
 		own := deviateBlock{root: factors.Root(block.U)}
 		for _, member := range block.Members {
 			own.slots = append(own.slots, p.Capacities[member].Deviate)
-			own.streams = append(own.streams, p.stream(program.CapacityKey(p.Capacities[member].Name)))
+			own.streams = append(own.streams, p.stream(ir.CapacityKey(p.Capacities[member].Name)))
 		}
 		p.deviates, varying = append(p.deviates, own), append(varying, own.slots...)
 	}
@@ -280,8 +281,8 @@ func (w *worker) tallies(terms []*term) (sums [kernel.Lanes]tally) {
 	likelihoods := w.likelihoodRow()
 	for _, term := range terms {
 		runner, rates, unit := w.byRegime[term], &ones, 1.0
-		if term.Frequency != program.None {
-			rates, unit = runner.numbers.row(term.Frequency), program.Year
+		if term.Frequency != ir.None {
+			rates, unit = runner.numbers.row(term.Frequency), units.Year
 		}
 		for lane, joint := range &runner.totals[term.output] {
 			value := joint / cmp.Or(likelihoods[lane], 1) // an impossible sample has no weight

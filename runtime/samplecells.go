@@ -6,11 +6,11 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/batch"
 	"github.com/psa-lang/psac/runtime/internal/factors"
 	"github.com/psa-lang/psac/runtime/internal/hazard"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
-	"github.com/psa-lang/psac/runtime/program"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -27,7 +27,7 @@ type samplePlan struct {
 	family map[*watch][][]float32
 }
 
-func (r *regime) newSamplePlan(varying []program.Slot, samples int) *samplePlan {
+func (r *regime) newSamplePlan(varying []ir.Slot, samples int) *samplePlan {
 	p := &samplePlan{cellPlan: r.newCellPlan(varying, samples), positions: []float64{0}, family: map[*watch][][]float32{}}
 	if r.hazard != nil {
 		p.layOutFixed(samples)
@@ -104,7 +104,7 @@ func (r *sampleRunner) frequencies(lane int) []float64 {
 	}
 	curves := r.curves
 	if r.plan.byCurve == nil {
-		curves = curvesOf(r.hazard, func(slot program.Slot) float64 { return r.numbers.row(slot)[lane] })
+		curves = curvesOf(r.hazard, func(slot ir.Slot) float64 { return r.numbers.row(slot)[lane] })
 	}
 	chosen := 0
 	for u := r.numbers.row(r.hazard.Draw)[lane]; chosen < len(curves)-1 && u >= curves[chosen].Weight; chosen++ {
@@ -204,13 +204,13 @@ func (p *samplePlan) addConfidence(e *Exposure, w *watch, from *sampler) {
 		point.P05, point.P50, point.P95 = new(hazard.Between(p.positions, curves[0], position)), new(hazard.Between(p.positions, curves[1], position)), new(hazard.Between(p.positions, curves[2], position))
 	}
 	// With a composite beta, nobody has said how much of it is uncertainty.
-	composite := slices.ContainsFunc(p.Capacities, func(c program.Capacity) bool { return c.Composite && p.dependsOn(c) })
+	composite := slices.ContainsFunc(p.Capacities, func(c ir.Capacity) bool { return c.Composite && p.dependsOn(c) })
 	if x, _, found := hazard.Crossing(p.positions, curves[2], 0.05); found && !composite {
 		e.HCLPF955 = new(p.intensity(x))
 	}
 }
 
-func (p *samplePlan) dependsOn(c program.Capacity) bool {
+func (p *samplePlan) dependsOn(c ir.Capacity) bool {
 	return p.diagrams == nil || p.arithmetic.Uses(c.Deviate)
 }
 

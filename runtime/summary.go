@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // measures says which numbers a target has.
@@ -16,13 +16,13 @@ type measures struct {
 }
 
 func (s *session) measuresOf(t *target) measures {
-	m := measures{frequency: len(t.terms) == 0 && t.Kind == program.OutcomeTarget}
+	m := measures{frequency: len(t.terms) == 0 && t.Kind == ir.OutcomeTarget}
 	overHazard := false
 	for _, term := range t.terms {
-		m.frequency = m.frequency || term.Frequency != program.None || term.Hazard != ""
+		m.frequency = m.frequency || term.Frequency != ir.None || term.Hazard != ""
 		m.bounded, overHazard = m.bounded || term.Upper != nil, overHazard || term.Hazard != ""
 	}
-	m.probability = !m.frequency || t.Kind == program.SequenceTarget && !overHazard
+	m.probability = !m.frequency || t.Kind == ir.SequenceTarget && !overHazard
 	return m
 }
 
@@ -76,13 +76,13 @@ func (t tally) estimate(m measures) Estimate {
 
 func (s *session) summarise(t *target) (Result, error) {
 	total := t.total()
-	r := Result{Name: t.Name, Label: t.Label, Kind: t.Kind, Outcome: t.Outcome, Method: Exact}
+	r := Result{Name: t.Name, Label: t.Label, Kind: Kind(t.Kind), Outcome: t.Outcome, Method: Exact}
 	switch {
 	case math.IsNaN(total.upper) || math.IsInf(total.upper, 0):
 		return r, errors.New("its value is undefined: some probability in it is not a number")
 	case t.States == nil && t.probability && total.probability > 1+1e-3:
 		return r, fmt.Errorf("its paths overlap, and their probabilities sum to %.4g", total.probability)
-	case t.Kind == program.HazardTarget && t.States == nil:
+	case t.Kind == ir.HazardTarget && t.States == nil:
 		s.strength(&r)
 		return r, nil
 	case t.States != nil:
@@ -98,7 +98,7 @@ func (s *session) summarise(t *target) (Result, error) {
 		r.Method, r.Error = Integrated, new(t.err)
 	}
 	r.Phases = contributions(t, total, func(term *term) string { return term.Phase })
-	if t.Kind != program.SequenceTarget {
+	if t.Kind != ir.SequenceTarget {
 		r.Initiators = contributions(t, total, func(term *term) string { return term.Initiator })
 		r.Paths = contributions(t, total, func(term *term) string { return term.Path })
 	}

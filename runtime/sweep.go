@@ -7,9 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/units"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/internal/batch"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // values returns the points of the sweep, in SI units.
@@ -29,16 +31,16 @@ func (q *SweepQuery) values() []float64 {
 	return values
 }
 
-func (s *session) sweep(p *program.Program, results []Result) error {
+func (s *session) sweep(p *ir.Program, results []Result) error {
 	q := s.query.Sweep
-	inputs, err := program.Override{Name: q.Name, Value: q.From}.Inputs(s.Inputs)
+	inputs, err := ir.Overridden(s.Inputs, input.Override{Name: q.Name, Value: q.From})
 	if err == nil {
-		_, err = program.Override{Name: q.Name, Value: q.To}.Inputs(s.Inputs)
+		_, err = ir.Overridden(s.Inputs, input.Override{Name: q.Name, Value: q.To})
 	}
 	if err != nil {
 		return err
 	}
-	if inputs[0].Kind == program.VariableInput {
+	if inputs[0].Kind == ir.VariableInput {
 		return badQuery("%s is a variable; compare its states with scenarios", q.Name)
 	}
 	values, unit := q.values(), cmp.Or(q.To.Unit, q.From.Unit, inputs[0].Unit)
@@ -60,9 +62,9 @@ func (s *session) sweep(p *program.Program, results []Result) error {
 	}
 	// Each value may need its own integration, so each is a run of its own.
 	return parallel(s.ctx, len(values), func(step int) error {
-		value := program.Quantity{Value: values[step], Dimension: inputs[0].Dimension, Boolean: q.To.Boolean}
+		value := input.Quantity{Value: values[step], Dimension: inputs[0].Dimension, Boolean: q.To.Boolean}
 		query := s.query
-		query.Set = append(slices.Clone(query.Set), program.Override{Name: q.Name, Value: value})
+		query.Set = append(slices.Clone(query.Set), input.Override{Name: q.Name, Value: value})
 		query.Sweep, query.Sampling, query.CutSets, query.Importance, query.MPE = nil, nil, nil, false, false
 		own, err := runOne(s.ctx, p, query)
 		for i := 0; err == nil && i < len(results); i++ {
@@ -74,10 +76,10 @@ func (s *session) sweep(p *program.Program, results []Result) error {
 }
 
 // sweepLanes evaluates a value in each lane of the batch kernel.
-func (s *session) sweepLanes(inputs []program.Input, values []float64, results []Result, located func(int, error) error) error {
-	var sources []program.Slot
+func (s *session) sweepLanes(inputs []ir.Input, values []float64, results []Result, located func(int, error) error) error {
+	var sources []ir.Slot
 	for _, input := range inputs {
-		if sources = append(sources, input.Slot); input.Complement != program.None {
+		if sources = append(sources, input.Slot); input.Complement != ir.None {
 			sources = append(sources, input.Complement)
 		}
 	}
@@ -93,7 +95,7 @@ func (s *session) sweepLanes(inputs []program.Input, values []float64, results [
 			own := values[first:min(first+kernel.Lanes, len(values))]
 			for _, input := range inputs {
 				for lane, value := range own {
-					if e.numbers.row(input.Slot)[lane] = value; input.Complement != program.None {
+					if e.numbers.row(input.Slot)[lane] = value; input.Complement != ir.None {
 						e.numbers.row(input.Complement)[lane] = 1 - value
 					}
 				}
@@ -115,8 +117,8 @@ func (s *session) sweepLanes(inputs []program.Input, values []float64, results [
 func (e *evaluator) tally(t *target, lane int) (sum tally) {
 	for _, term := range t.terms {
 		rate, upper := 1.0, term.output
-		if term.Frequency != program.None {
-			rate = e.numbers.row(term.Frequency)[lane] * program.Year
+		if term.Frequency != ir.None {
+			rate = e.numbers.row(term.Frequency)[lane] * units.Year
 		}
 		if term.Upper != nil {
 			upper++

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -25,20 +25,20 @@ func (p *sampler) describe(r *Result, t *target) (err error) {
 		for i, list := range series {
 			r.StateUncertainty = append(r.StateUncertainty, NamedUncertainty{t.States[i].Name, *p.summary(list, 1)})
 		}
-	case m == nil && t.Kind != program.HazardTarget:
+	case m == nil && t.Kind != ir.HazardTarget:
 		r.Uncertainty, err = p.inFull(nil, series[0], 1)
 		if regime, w := p.watchOf(t); regime != nil {
 			p.plans[slices.IndexFunc(p.plans, func(plan *samplePlan) bool { return plan.regime == regime })].addConfidence(&r.Exposure, w, p)
 		}
 	case m == nil:
-	case m.Shape == program.TruthShape:
+	case m.Shape == ir.TruthShape:
 		share := stat.Mean(series[0], p.weights)
 		r.States = States{{"true", share}, {"false", 1 - share}}
-	case m.Shape == program.TextShape, m.Shape == program.MatrixShape:
+	case m.Shape == ir.TextShape, m.Shape == ir.MatrixShape:
 		return p.describeChoice(r, m, series, p.weights)
-	case m.Shape == program.NumberShape:
+	case m.Shape == ir.NumberShape:
 		r.Uncertainty, err = p.inFull(m, series[0], cmp.Or(m.Unit.Scale, 1))
-	case m.Shape == program.CurveShape:
+	case m.Shape == ir.CurveShape:
 		for i := range r.Curve.Points {
 			r.Curve.Points[i].Uncertainty = p.summary(series[2*i+1], cmp.Or(m.Unit.Scale, 1))
 		}
@@ -83,7 +83,7 @@ func percentile[T float32 | float64](sorted []T, share float64) float64 {
 	return below + (above-below)*(at-math.Floor(at))
 }
 
-func (p *sampler) inFull(m *program.Metric, samples []float64, unit float64) (u *Uncertainty, err error) {
+func (p *sampler) inFull(m *ir.Metric, samples []float64, unit float64) (u *Uncertainty, err error) {
 	u, order, sorted := p.summarySorted(samples, unit)
 	u.Histogram = histogram(sorted)
 	u.Drivers, err = p.drivers(m, samples, order)

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/exact"
 	"github.com/psa-lang/psac/runtime/internal/factors"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // world is one set of probabilities under which all events are independent. A
@@ -18,7 +18,7 @@ import (
 type world struct {
 	weight  float64
 	chances []exact.Chance
-	value   func(program.Slot) float64
+	value   func(ir.Slot) float64
 	// raised returns an event's chance with its capacity times exp(gain).
 	raised func(event int, gain float64) float64
 }
@@ -49,7 +49,7 @@ func (r *regime) eachWorld(budget, cost float64, visit func(*world) error) error
 	for i := 0; i < len(nodes) && err == nil; i++ {
 		n := nodes[i]
 		err = cmp.Or(e.eachContext(n, func(context, lane int) {
-			w.value, w.weight = func(slot program.Slot) float64 { return e.numbers.row(slot)[lane] }, n.weight*e.contextWeight(lane)
+			w.value, w.weight = func(slot ir.Slot) float64 { return e.numbers.row(slot)[lane] }, n.weight*e.contextWeight(lane)
 			for _, input := range e.moving {
 				w.chances[e.diagrams.Events[input]] = exact.Chance{P: e.inputs[input][0][lane], Q: e.inputs[input][1][lane]}
 			}

@@ -11,12 +11,13 @@ func TestDirectionOfImports(t *testing.T) {
 	const module = "github.com/psa-lang/psac/"
 	// What each top-level folder may import besides itself, with all that lies under it.
 	allowed := map[string][]string{
-		"lang":     nil,
+		"internal": {"runtime/input"},
+		"lang":     {"internal/display", "internal/spelling", "internal/units"},
 		"stdlib":   nil,
-		"runtime":  nil,
+		"runtime":  {"internal"},
 		"examples": nil,
-		"compiler": {"lang", "stdlib", "runtime/program"},
-		"cmd":      {"lang", "stdlib", "runtime", "compiler"},
+		"compiler": {"internal", "lang", "stdlib", "runtime/input", "runtime/program"},
+		"cmd":      {"internal", "lang", "stdlib", "runtime", "compiler"},
 	}
 	listing, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...").Output()
 	if err != nil || !strings.Contains(string(listing), module+"runtime/program") {
@@ -29,8 +30,8 @@ func TestDirectionOfImports(t *testing.T) {
 		if !known {
 			t.Errorf("%s is outside the project's layout", paths[0])
 		}
-		if paths[0] == module+"runtime/program" {
-			folder = "runtime/program" // or the compiler would get the runtime through it
+		if own := strings.TrimPrefix(paths[0], module); own == "runtime/program" || own == "runtime/input" {
+			folder = own // or the compiler would get the runtime through it
 		}
 		for _, path := range paths[1:] {
 			within := func(prefix string) bool { return strings.HasPrefix(path+"/", module+prefix+"/") }

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/spelling"
 	"github.com/psa-lang/psac/lang/internal/network"
 )
 
@@ -25,7 +25,7 @@ func (r *reader) link() {
 			if nodes[i] = byName[name.text]; nodes[i] == nil {
 				d := r.diags.Errorf(name.Span, "no variable %q is declared", name.text)
 				if len(r.diags) <= maxSuggestions {
-					d.Hint = lang.Suggest(name.text, slices.Collect(maps.Keys(byName)))
+					d.Hint = spelling.Suggest(name.text, slices.Collect(maps.Keys(byName)))
 				}
 			}
 		}

@@ -20,8 +20,8 @@ func Write(name string, decls []*lang.Decl) (string, lang.Diagnostics) {
 		return "", diags
 	}
 	// Names are never quoted, because several readers do not understand quotes.
-	names := naming.Set{Spell: spelling("_-.")}
-	properties := network.Respell(nodes, names, naming.Set{Spell: spelling("_-.+<>=%")})
+	names := naming.Set{Spell: spell("_-.")}
+	properties := network.Respell(nodes, names, naming.Set{Spell: spell("_-.+<>=%")})
 	var b strings.Builder
 	fmt.Fprintf(&b, "network %s {\n}\n", names.Spell(name))
 	for i, n := range nodes {
@@ -40,9 +40,9 @@ func Write(name string, decls []*lang.Decl) (string, lang.Diagnostics) {
 	return b.String(), diags
 }
 
-// spelling allows letters, digits and some marks. A property's key ends at "=", so
+// spell allows letters, digits and some marks. A property's key ends at "=", so
 // a respelled state, which is part of a key, keeps none of the marks but "_.-".
-func spelling(marks string) func(string) string {
+func spell(marks string) func(string) string {
 	allow := func(marks string) func(rune) bool {
 		return func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(marks, r) }
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/spelling"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/lang/internal/build"
 )
@@ -244,7 +245,7 @@ func (r *reader) require(space namespace, e *element, attr string) *definition {
 	if d == nil {
 		report := r.diags.Errorf(e.AttrSpan(attr), "unknown %s %q", space, e.Attr(attr))
 		if r.suggestions++; r.suggestions <= maxSuggestions {
-			report.Hint = lang.Suggest(e.Attr(attr), slices.Collect(maps.Keys(r.table(space))))
+			report.Hint = spelling.Suggest(e.Attr(attr), slices.Collect(maps.Keys(r.table(space))))
 		}
 	}
 	return d

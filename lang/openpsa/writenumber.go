@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/lang/internal/xmltree"
 )
@@ -33,7 +34,7 @@ func apply(tag string, args ...*element) *element { return xmltree.New(tag).Add(
 func inHours(n *lang.Number) (value float64, power int) {
 	above, below, pure := 1.0, 1.0, true
 	for _, factor := range n.Unit {
-		unit, _ := lang.LookupUnit(factor.Name.Text)
+		unit, _ := units.Lookup(factor.Name.Text)
 		scale := unit.Scale / math.Pow(hour, float64(unit.Powers[0]))
 		if factor.Power < 0 {
 			below *= math.Pow(scale, float64(-factor.Power))

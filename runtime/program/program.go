@@ -1,153 +1,27 @@
-// Package program defines a compiled model and its file format. It is the
-// contract between the compiler, which fills a [Program], and the runtime, which
-// only reads one. To run a model there is no need to look inside.
-//
-// A program has two layers. Code is straight-line arithmetic that turns inputs
-// into probabilities and frequencies. Modules are binary decision diagrams,
-// children before parents, so that one pass over them turns the probabilities
-// of events into those of gates and paths.
+// Package program holds a compiled model, and reads and writes its file.
 package program
 
-// Program is a compiled model. It is not changed once built.
-type Program struct {
-	Code    []Instr  `json:"code"`
-	Inputs  []Input  `json:"inputs"`
-	Checks  []Check  `json:"checks,omitempty"`
-	Events  []Event  `json:"events"`
-	Modules []Module `json:"modules"`
-	Targets []Target `json:"targets"`
+import "github.com/psa-lang/psac/internal/ir"
 
-	Hazards      []Hazard      `json:"hazards,omitempty"`
-	Capacities   []Capacity    `json:"capacities,omitempty"`
-	Correlations []Correlation `json:"correlations,omitempty"`
-	Context      *Context      `json:"context,omitempty"`
-	Network      *Network      `json:"network,omitempty"`
-	Scenarios    []Scenario    `json:"scenarios,omitempty"`
-	// Texts holds the words that values can stand for, by their number.
-	Texts []string `json:"texts,omitempty"`
-	// Notes says what every report on the program must say.
-	Notes []string `json:"notes,omitempty"`
+// Program is a compiled model, from the compiler or from [Decode]. It is never
+// changed, so any number of queries may run on it at once.
+type Program ir.Sealed
+
+// FormatVersion is the version of the files that [Program.Encode] writes.
+const FormatVersion = ir.FormatVersion
+
+// IsProgram reports whether data starts like a program file.
+func IsProgram(data []byte) bool { return ir.IsProgram(data) }
+
+// Decode reads a program file of this format version or an earlier one, and checks
+// that it is whole.
+func Decode(data []byte) (*Program, error) {
+	p, err := ir.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	return ir.Seal[Program](p), nil
 }
 
-// Event is a Boolean variable of the logic. Given the context, the hazards'
-// intensities and the common factors of correlated capacities, all are independent.
-type Event struct {
-	Name  string `json:"name,omitempty"`
-	Label string `json:"label,omitempty"`
-	// P and Q are the chances that it occurs and that it does not. Q is not
-	// always computed as 1 - P, which would lose the digits of a near-certain event.
-	P     Slot `json:"p"`
-	Q     Slot `json:"q"`
-	House bool `json:"house,omitempty"`
-	// Folded marks an event at probability 0 or 1 that was replaced by a constant.
-	Folded bool `json:"folded,omitempty"`
-	// Role is empty for an event that the model declares.
-	Role Role `json:"role,omitempty"`
-	// Of names the conditional event or the variable that this one is a piece of.
-	Of        string     `json:"of,omitempty"`
-	Fragility *Fragility `json:"fragility,omitempty"`
-}
-
-// Role says why the compiler made an event.
-type Role string
-
-// The roles.
-const (
-	// CaseRole is a conditional event under one of its conditions.
-	CaseRole Role = "case"
-	// ChoiceRole is one of the coin tosses that pick a variable's state.
-	ChoiceRole Role = "choice"
-	// StateRole is true in the contexts where a variable has one state.
-	StateRole Role = "state"
-)
-
-// Edge points at a node of a module: twice its index, plus one to negate it.
-type Edge uint32
-
-// The constants. Node 0 of every module is the terminal.
-const (
-	False Edge = 0
-	True  Edge = 1
-)
-
-// Node returns the index of the node that the edge points at.
-func (e Edge) Node() int { return int(e >> 1) }
-
-// Negated reports whether the edge stands for the node's complement.
-func (e Edge) Negated() bool { return e&1 != 0 }
-
-// Node is Hi if the variable at Level is true, and Lo if not.
-type Node struct {
-	Level  uint32
-	Lo, Hi Edge
-}
-
-// Module is a decision diagram over variables that share no event.
-type Module struct {
-	Vars  []Var  `json:"vars"` // by level, top first
-	Nodes []Node `json:"-"`
-}
-
-// Var is an event or, when Sub is set, the root of an earlier module.
-type Var struct {
-	Event int   `json:"event,omitempty"`
-	Sub   *Root `json:"sub,omitempty"`
-}
-
-// Root is a Boolean function: an edge into a module.
-type Root struct {
-	Module int  `json:"module"`
-	Edge   Edge `json:"edge"`
-}
-
-// TargetKind says what a target was declared as.
-type TargetKind string
-
-// The kinds of target.
-const (
-	GateTarget        TargetKind = "gate"
-	EventTarget       TargetKind = "event"
-	SequenceTarget    TargetKind = "sequence" // one path of a sequence
-	OutcomeTarget     TargetKind = "outcome"
-	VariableTarget    TargetKind = "variable" // one term for each state
-	HazardTarget      TargetKind = "hazard"   // the same for levels; no terms for a curve
-	MetricTarget      TargetKind = "metric"
-	RequirementTarget TargetKind = "requirement"
-)
-
-// Target is something to report: the weighted sum of its terms.
-type Target struct {
-	Name    string     `json:"name"`
-	Label   string     `json:"label,omitempty"`
-	Kind    TargetKind `json:"kind"`
-	Default bool       `json:"default,omitempty"`
-	Outcome string     `json:"outcome,omitempty"` // where a path ends
-	Terms   []Term     `json:"terms,omitempty"`
-	// Events lists those in its logic, even the ones that turn out not to matter.
-	// It is left empty when there are too many targets to list them for.
-	Events []int `json:"events,omitempty"`
-	// Hidden marks a target that is there only for a metric to read.
-	Hidden bool    `json:"hidden,omitempty"`
-	States []State `json:"states,omitempty"`
-	Metric *Metric `json:"metric,omitempty"`
-}
-
-// Term is one way for a target to come about.
-type Term struct {
-	Initiator string `json:"initiator,omitempty"`
-	Path      string `json:"path,omitempty"`
-	Phase     string `json:"phase,omitempty"`
-	// Frequency is that of the initiator, per second, or None.
-	Frequency Slot `json:"frequency"`
-	// Weight is the product of the chances and time fractions on the way.
-	Weight Slot `json:"weight"`
-	State  int  `json:"state,omitempty"` // of a variable
-	// Hazard names the curve that the term is integrated over, if any.
-	Hazard string `json:"hazard,omitempty"`
-	// Root has Module -1 when only the network can give the term.
-	Root     Root      `json:"root"`
-	Marginal *Marginal `json:"marginal,omitempty"`
-	// Upper is set when the exact diagram did not fit. Root then implies the
-	// true function, which implies Upper.
-	Upper *Root `json:"upper,omitempty"`
-}
+// Encode returns the program as a file. Equal programs give equal bytes.
+func (p *Program) Encode() ([]byte, error) { return ir.Open(p).Encode() }

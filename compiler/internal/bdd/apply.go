@@ -1,6 +1,6 @@
 package bdd
 
-// And returns the conjunction of two functions. Call it under [Manager.Try].
+// And returns the conjunction of two functions. Call it under [unwind.Try].
 func (m *Manager) And(f, g Edge) Edge {
 	if f > g {
 		f, g = g, f

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 // allowance is a supervisor with so many bytes and polls to give.
@@ -147,7 +149,7 @@ func TestSiftingFindsTheLinearOrder(t *testing.T) {
 func TestManagerIsUsableAfterALimit(t *testing.T) {
 	for want, budget := range map[error]*allowance{ErrFull: {10_000, 1 << 30}, errNoTime: {1 << 30, 1}} {
 		m := New(24, budget)
-		if err := m.Try(func() { pairs(m, 12) }); !errors.Is(err, want) {
+		if err := unwind.Try(func() { pairs(m, 12) }); !errors.Is(err, want) {
 			t.Fatalf("got error %v, want %v", err, want)
 		}
 		*budget = *plenty()

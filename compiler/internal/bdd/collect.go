@@ -1,6 +1,6 @@
 package bdd
 
-import "github.com/psa-lang/psac/runtime/program"
+import "github.com/psa-lang/psac/internal/ir"
 
 // Collect drops every node that the roots do not reach, and updates the roots.
 func (m *Manager) Collect(roots []Edge) {
@@ -46,7 +46,7 @@ func (m *Manager) reindex() {
 // Export returns the nodes under the roots, children first, and the roots as
 // edges into them. The result depends on the functions and the order alone. The
 // manager can afterwards only be closed.
-func (m *Manager) Export(roots []Edge) ([]program.Node, []Edge) {
+func (m *Manager) Export(roots []Edge) ([]ir.Node, []Edge) {
 	m.block.discardFrom(len(m.nodes) * nodeSize)
 	m.buckets, m.cache = nil, nil
 	nodes := m.nodes
@@ -69,11 +69,11 @@ func (m *Manager) Export(roots []Edge) ([]program.Node, []Edge) {
 		number(root)
 		edges[i] = moved(root)
 	}
-	out := make([]program.Node, count)
+	out := make([]ir.Node, count)
 	out[0].Level = nodes[0].level
 	for _, n := range nodes {
 		if n.next != 0 {
-			out[n.next] = program.Node{Level: n.level, Lo: moved(n.lo), Hi: moved(n.hi)}
+			out[n.next] = ir.Node{Level: n.level, Lo: moved(n.lo), Hi: moved(n.hi)}
 		}
 	}
 	return out, edges

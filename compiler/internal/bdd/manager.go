@@ -12,16 +12,17 @@ import (
 	"errors"
 	"math/bits"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 // Edge is a function held by a manager.
-type Edge = program.Edge
+type Edge = ir.Edge
 
 // The constant functions.
 const (
-	False = program.False
-	True  = program.True
+	False = ir.False
+	True  = ir.True
 )
 
 // ErrFull says that an operation needed more memory than the manager may have.
@@ -52,7 +53,8 @@ type node struct {
 
 type cacheEntry struct{ f, g, result Edge }
 
-// Manager holds diagrams over a fixed number of levels. It serves one goroutine.
+// Manager holds diagrams over a fixed number of levels. It serves one goroutine. Its
+// operations run under [unwind.Try], and it stays usable after one is stopped.
 type Manager struct {
 	// Steps counts work done, the same on every machine.
 	Steps uint64
@@ -88,7 +90,7 @@ func (m *Manager) Close() {
 // reserve sets the memory that the manager holds.
 func (m *Manager) reserve(bytes int) {
 	if err := m.supervisor.Reserve(bytes - m.reserved); err != nil {
-		panic(stop{err})
+		unwind.Stop(err)
 	}
 	m.reserved = bytes
 }
@@ -96,7 +98,7 @@ func (m *Manager) reserve(bytes int) {
 func (m *Manager) grow() {
 	size := len(m.nodes)
 	if size >= maxNodes {
-		panic(stop{ErrFull})
+		unwind.Stop(ErrFull)
 	}
 	if size < heapNodes { // long strides leave less garbage
 		size = min(8*size, heapNodes)
@@ -116,28 +118,9 @@ func (m *Manager) Capacity() int { return cap(m.nodes) }
 // Level returns the level of a function's top variable.
 func (m *Manager) Level(f Edge) int { return int(m.nodes[f>>1].level) }
 
-// stop unwinds an operation's recursion, which then needs no checks of its own.
-type stop struct{ err error }
-
-// Try runs operations, and returns the error that stopped them, if any. The
-// manager stays usable.
-func (m *Manager) Try(operations func()) (err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			s, ok := r.(stop)
-			if !ok {
-				panic(r)
-			}
-			err = s.err
-		}
-	}()
-	operations()
-	return nil
-}
-
 func (m *Manager) poll() {
 	if err := m.supervisor.Poll(); err != nil {
-		panic(stop{err})
+		unwind.Stop(err)
 	}
 }
 

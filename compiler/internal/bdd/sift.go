@@ -28,7 +28,7 @@ type cell struct {
 
 // Sift reorders variables to shrink the diagrams under the roots, which it
 // updates, within a number of steps. It returns the old level of each new one.
-// Call it under [Manager.Try]; if stopped, it leaves the manager as it was.
+// Call it under [unwind.Try]; if stopped, it leaves the manager as it was.
 func (m *Manager) Sift(roots []Edge, steps uint64) []uint32 {
 	m.Collect(roots)
 	before := m.reserved

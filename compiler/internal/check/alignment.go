@@ -3,8 +3,8 @@ package check
 import (
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // alignment is the phases of a plant, kept as written for flattening.
@@ -17,7 +17,7 @@ type alignment struct {
 func (c *checker) defineAlignment(e *entity) value {
 	at, a, ok := e.env(), &alignment{declared: declared{e}}, true
 	var phases []model.Phase
-	var fractions []program.Slot
+	var fractions []ir.Slot
 	named := map[string]bool{}
 	for _, d := range e.decl.Body {
 		if d.Broken {

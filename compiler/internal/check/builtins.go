@@ -1,8 +1,8 @@
 package check
 
 import (
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 var logicBuiltins = []builtin{
@@ -41,28 +41,28 @@ func (k *call) atLeast() value {
 }
 
 var mathBuiltins = []builtin{
-	{"sum", "…", reduce(program.Add)}, {"min", "…", reduce(program.Min)}, {"max", "…", reduce(program.Max)},
+	{"sum", "…", reduce(ir.Add)}, {"min", "…", reduce(ir.Min)}, {"max", "…", reduce(ir.Max)},
 	{"mean", "…", (*call).mean}, {"product", "…", (*call).product},
 	{"abs", "x", (*call).abs}, {"sqrt", "x", (*call).sqrt}, {"pow", "x exponent", (*call).pow}, {"mod", "x divisor", (*call).mod},
-	{"exp", "x", unary(program.Exp)}, {"log", "x", unary(program.Log)}, {"ln", "x", unary(program.Log)}, {"log10", "x", unary(program.Log10)},
-	{"floor", "x", unary(program.Floor)}, {"ceil", "x", unary(program.Ceil)},
-	{"sin", "x", unary(program.Sin)}, {"cos", "x", unary(program.Cos)}, {"tan", "x", unary(program.Tan)},
-	{"asin", "x", unary(program.Asin)}, {"acos", "x", unary(program.Acos)}, {"atan", "x", unary(program.Atan)},
-	{"sinh", "x", unary(program.Sinh)}, {"cosh", "x", unary(program.Cosh)}, {"tanh", "x", unary(program.Tanh)},
-	{"normal_cdf", "x", unary(program.Phi)}, {"normal_quantile", "x", unary(program.PhiInverse)},
+	{"exp", "x", unary(ir.Exp)}, {"log", "x", unary(ir.Log)}, {"ln", "x", unary(ir.Log)}, {"log10", "x", unary(ir.Log10)},
+	{"floor", "x", unary(ir.Floor)}, {"ceil", "x", unary(ir.Ceil)},
+	{"sin", "x", unary(ir.Sin)}, {"cos", "x", unary(ir.Cos)}, {"tan", "x", unary(ir.Tan)},
+	{"asin", "x", unary(ir.Asin)}, {"acos", "x", unary(ir.Acos)}, {"atan", "x", unary(ir.Atan)},
+	{"sinh", "x", unary(ir.Sinh)}, {"cosh", "x", unary(ir.Cosh)}, {"tanh", "x", unary(ir.Tanh)},
+	{"normal_cdf", "x", unary(ir.Phi)}, {"normal_quantile", "x", unary(ir.PhiInverse)},
 }
 
-func unary(op program.Op) func(*call) value {
+func unary(op ir.Op) func(*call) value {
 	return func(k *call) value {
 		x := k.check(k.asQuantity(k.at, k.named["x"], plain, "a plain number"))
 		return number{slot: k.Values.Apply(op, x.slot)}
 	}
 }
 
-func reduce(op program.Op) func(*call) value {
+func reduce(op ir.Op) func(*call) value {
 	return func(k *call) value {
 		if len(k.rest) == 0 {
-			if op == program.Add && len(k.expr.Args) > 0 {
+			if op == ir.Add && len(k.expr.Args) > 0 {
 				return number{slot: k.Values.Const(0), zero: true}
 			}
 			return k.fail("%s needs at least one number", k.name)
@@ -77,7 +77,7 @@ func reduce(op program.Op) func(*call) value {
 }
 
 func (k *call) mean() value {
-	total, ok := reduce(program.Add)(k).(number)
+	total, ok := reduce(ir.Add)(k).(number)
 	if !ok {
 		return nil
 	}
@@ -96,18 +96,18 @@ func (k *call) product() value {
 
 func (k *call) abs() value {
 	x := k.number("x")
-	return x.like(k.Values.Apply(program.Abs, x.slot))
+	return x.like(k.Values.Apply(ir.Abs, x.slot))
 }
 
 func (k *call) sqrt() value {
 	x := k.number("x")
 	dim, ok := k.combine(k.at, k.named["x"].expr, plain, x.dim, 0.5)
-	return k.check(number{slot: k.Values.Apply(program.Sqrt, x.slot), dim: dim}, ok)
+	return k.check(number{slot: k.Values.Apply(ir.Sqrt, x.slot), dim: dim}, ok)
 }
 
 func (k *call) pow() value { return k.power(k.at, k.number("x"), k.named["exponent"]) }
 
 func (k *call) mod() value {
 	both := k.same(k.named["x"], k.named["divisor"])
-	return both[0].like(k.Values.Apply(program.Mod, both[0].slot, both[1].slot))
+	return both[0].like(k.Values.Apply(ir.Mod, both[0].slot, both[1].slot))
 }

@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 type formal struct {
@@ -238,17 +239,17 @@ func (k *call) subject(name string) string {
 func (k *call) number(name string) number { return k.check(k.asNumber(k.at, k.named[name])) }
 
 // quantity returns an argument of one dimension that keeps within bounds.
-func (k *call) quantity(name string, dim program.Dimension, b bounds) program.Slot {
+func (k *call) quantity(name string, dim input.Dimension, b bounds) ir.Slot {
 	return k.bounded(k.named[name], name, dim, b)
 }
 
-func (k *call) bounded(v located, name string, dim program.Dimension, b bounds) program.Slot {
+func (k *call) bounded(v located, name string, dim input.Dimension, b bounds) ir.Slot {
 	n, ok := k.asQuantity(k.at, v, dim, dim.String()+" for "+name)
 	return k.check(n, ok && k.require(k.at, v.expr, n, k.subject(name), b)).slot
 }
 
 // optional is quantity for an argument with a default.
-func (k *call) optional(name string, dim program.Dimension, b bounds, fallback program.Slot) program.Slot {
+func (k *call) optional(name string, dim input.Dimension, b bounds, fallback ir.Slot) ir.Slot {
 	if !k.has(name) {
 		return fallback
 	}
@@ -269,8 +270,8 @@ func (k *call) same(args ...located) []number {
 	return numbers
 }
 
-func slotsOf(numbers []number) []program.Slot {
-	slots := make([]program.Slot, len(numbers))
+func slotsOf(numbers []number) []ir.Slot {
+	slots := make([]ir.Slot, len(numbers))
 	for i, n := range numbers {
 		slots[i] = n.slot
 	}
@@ -278,4 +279,4 @@ func slotsOf(numbers []number) []program.Slot {
 }
 
 // like returns a number with the dimension and unit of another.
-func (n number) like(slot program.Slot) number { return number{slot: slot, dim: n.dim, unit: n.unit} }
+func (n number) like(slot ir.Slot) number { return number{slot: slot, dim: n.dim, unit: n.unit} }

@@ -5,8 +5,9 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // maxCases limits how many combinations of states one value may depend on.
@@ -143,7 +144,7 @@ func (c *checker) checkStateNames(at env, e *lang.Operation, operands []located)
 		case cases:
 			if v.entity != nil && v.entity.target != nil {
 				if q, literal := c.literal(operands[1-i]); literal {
-					if _, err := program.FindState(v.entity.name, v.entity.target.States, q); err != nil {
+					if _, err := ir.FindState(v.entity.name, v.entity.target.States, q); err != nil {
 						c.errorf(at, operands[1-i].expr.Extent(), "%v", err)
 					}
 				}
@@ -158,12 +159,12 @@ func (c *checker) checkStateNames(at env, e *lang.Operation, operands []located)
 }
 
 // literal returns a text, or a number written in place.
-func (c *checker) literal(v located) (program.Quantity, bool) {
+func (c *checker) literal(v located) (input.Quantity, bool) {
 	switch x := v.value.(type) {
 	case text:
-		return program.Quantity{Text: string(x), TextOnly: true}, true
+		return input.Quantity{Text: string(x), TextOnly: true}, true
 	case number:
-		return program.Quantity{Value: c.Values.Point(x.slot), Dimension: x.dim, Unit: x.unit}, c.Values.IsConst(x.slot) && !x.zero
+		return input.Quantity{Value: c.Values.Point(x.slot), Dimension: x.dim, Unit: x.unit}, c.Values.IsConst(x.slot) && !x.zero
 	}
-	return program.Quantity{}, false
+	return input.Quantity{}, false
 }

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // maxGroup limits the models that make an event of every subset of a group.
@@ -17,7 +17,7 @@ const maxGroup = 12
 // ccfModel is a common-cause model before it meets its group.
 type ccfModel struct {
 	name    string
-	factors []program.Slot
+	factors []ir.Slot
 	flat    lang.Expr
 }
 
@@ -59,10 +59,10 @@ func (c *checker) defineCCF(e *entity) value {
 	if !ok || !okMembers || !c.fitsGroup(at, fields["model"].expr, m, len(members)) {
 		return nil
 	}
-	staggered := program.None
+	staggered := ir.None
 	if flag, given := fields["staggered"]; given {
 		cond, isLogic := c.asCondition(at, flag)
-		if staggered = c.truth(cond.ref); isLogic && (staggered == program.None || m.name != "alpha_factor") {
+		if staggered = c.truth(cond.ref); isLogic && (staggered == ir.None || m.name != "alpha_factor") {
 			c.errorf(at, flag.expr.Extent(), "staggered is true or false, and applies to alpha_factor alone")
 		}
 	}
@@ -107,12 +107,12 @@ func (c *checker) ccfMembers(e *entity, field located) ([]*model.Event, bool) {
 			c.groups[event] = e.name
 		}
 		mine, first := c.Values.Point(event.P), c.Values.Point(members[0].P)
-		if equal := c.Values.Apply(program.Equal, event.P, members[0].P); c.Values.Point(equal) == 0 {
+		if equal := c.Values.Apply(ir.Equal, event.P, members[0].P); c.Values.Point(equal) == 0 {
 			c.errorf(at, v.expr.Extent(), "%s has probability %v and %s has %v", members[0].Name, first, event.Name, mine).Hint = "the members of a group must be alike"
 			ok = false
 		} else if len(members) > 1 {
-			c.addCheck(at, program.Check{
-				Slot:    c.Values.Apply(program.Uncertain, c.Values.Mul(c.Values.Complement(equal), c.Values.Sub(event.P, members[0].P)), c.Values.Const(0)),
+			c.addCheck(at, ir.Check{
+				Slot:    c.Values.Apply(ir.Uncertain, c.Values.Mul(c.Values.Complement(equal), c.Values.Sub(event.P, members[0].P)), c.Values.Const(0)),
 				Subject: "the probability of " + event.Name + " less that of " + members[0].Name, Rule: "the members of " + e.name + " must be alike",
 			})
 		}
@@ -141,11 +141,11 @@ func (c *checker) fitsGroup(at env, e lang.Expr, m ccfModel, size int) bool {
 
 // ccfShares returns, for each number of members from 1 up, the share of a member's
 // probability that one event failing that many has; None where there is no such event.
-func (c *checker) ccfShares(m ccfModel, size int, staggered program.Slot) []program.Slot {
-	v, shares := c.Values, make([]program.Slot, size)
+func (c *checker) ccfShares(m ccfModel, size int, staggered ir.Slot) []ir.Slot {
+	v, shares := c.Values, make([]ir.Slot, size)
 	if m.name == "beta_factor" {
 		for k := range shares {
-			shares[k] = program.None
+			shares[k] = ir.None
 		}
 		shares[0], shares[size-1] = v.Complement(m.factors[0]), m.factors[0]
 		return shares
@@ -161,8 +161,8 @@ func (c *checker) ccfShares(m ccfModel, size int, staggered program.Slot) []prog
 			continue
 		case m.name == "alpha_factor":
 			shares[k] = v.Div(v.Mul(v.Const(float64(k+1)), m.factors[k]), weightedSum)
-			if staggered != program.None {
-				shares[k] = v.Apply(program.Select, staggered, m.factors[k], shares[k])
+			if staggered != ir.None {
+				shares[k] = v.Apply(ir.Select, staggered, m.factors[k], shares[k])
 			}
 		case k < size-1:
 			shares[k], reach = v.Mul(reach, v.Complement(m.factors[k])), v.Mul(reach, m.factors[k])
@@ -176,13 +176,13 @@ func (c *checker) ccfShares(m ccfModel, size int, staggered program.Slot) []prog
 }
 
 // expandGroup makes each member the union of the events that fail it.
-func (c *checker) expandGroup(e *entity, members []*model.Event, shares []program.Slot) {
+func (c *checker) expandGroup(e *entity, members []*model.Event, shares []ir.Slot) {
 	add := func(subset []*model.Event) {
 		share := shares[len(subset)-1]
-		if share == program.None || share == c.Values.Const(0) {
+		if share == ir.None || share == c.Values.Const(0) {
 			return
 		}
-		names, totals := make([]string, len(subset)), make([]program.Slot, len(subset))
+		names, totals := make([]string, len(subset)), make([]ir.Slot, len(subset))
 		for i, member := range subset {
 			names[i], totals[i] = member.Name, member.P
 		}
@@ -195,7 +195,7 @@ func (c *checker) expandGroup(e *entity, members []*model.Event, shares []progra
 		}
 		// In a sample, members that draw apart share the first one's common part.
 		p := c.Values.Mul(share, totals[0])
-		event := program.Event{Name: e.name + "(" + strings.Join(names, ", ") + ")", Label: label, P: p, Q: c.Values.Complement(p)}
+		event := ir.Event{Name: e.name + "(" + strings.Join(names, ", ") + ")", Label: label, P: p, Q: c.Values.Complement(p)}
 		_, ref := c.AddEvent(event, e.ident.Span)
 		for _, member := range subset {
 			member.Causes = append(member.Causes, ref)

@@ -16,8 +16,9 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/compiler/internal/sheet"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // Limits that keep a mistake, or a hostile model, from taking the machine.
@@ -32,7 +33,7 @@ const (
 
 // Options adjusts a check.
 type Options struct {
-	Set     []program.Override
+	Set     []input.Override
 	Quiet   bool   // no warnings about what is unused: a broken file may use it
 	Index   *Index // filled if not nil
 	Flatten bool   // fill Model.Flat
@@ -55,11 +56,11 @@ type checker struct {
 	reported     map[complaint]bool
 	used         map[*lang.Name]bool // by the name in the declaration, so all copies share it
 	instantiated map[*lang.Decl]bool
-	checked      map[program.Check]bool
+	checked      map[ir.Check]bool
 	draws        map[string]int
 
 	truths       *model.Truths
-	comparisons  map[program.Slot]logic.Ref
+	comparisons  map[ir.Slot]logic.Ref
 	inNumbers    map[int]bool // houses that some number depends on
 	switched     []switchedHouse
 	sequences    []*sequence
@@ -99,18 +100,18 @@ func Check(ctx context.Context, root *load.Package, options Options) (*model.Mod
 }
 
 // Constant evaluates an expression that uses no declaration, such as "3 day".
-func Constant(e lang.Expr) (program.Quantity, lang.Diagnostics) {
+func Constant(e lang.Expr) (input.Quantity, lang.Diagnostics) {
 	c := newChecker(context.Background(), Options{})
-	at := env{scope: &scope{}, guard: program.None}
+	at := env{scope: &scope{}, guard: ir.None}
 	q, _ := c.quantityOf(at, c.locate(at, e))
 	return q, c.diags
 }
 
 // Finding evaluates what was observed of something: a value, or a list of
 // value: likelihood pairs.
-func Finding(name string, e lang.Expr) (program.Observation, lang.Diagnostics) {
+func Finding(name string, e lang.Expr) (input.Observation, lang.Diagnostics) {
 	c := newChecker(context.Background(), Options{})
-	at := env{scope: &scope{}, guard: program.None}
+	at := env{scope: &scope{}, guard: ir.None}
 	o, _ := c.observation(at, name, c.locate(at, e))
 	return o, c.diags
 }
@@ -119,14 +120,14 @@ func newChecker(ctx context.Context, options Options) *checker {
 	c := &checker{
 		Model: model.New(), Options: options, ctx: ctx,
 		packages: map[*load.Package]*scope{}, prefixes: map[string]bool{}, reported: map[complaint]bool{},
-		used: map[*lang.Name]bool{}, instantiated: map[*lang.Decl]bool{}, checked: map[program.Check]bool{},
-		draws: map[string]int{}, comparisons: map[program.Slot]logic.Ref{}, inNumbers: map[int]bool{},
+		used: map[*lang.Name]bool{}, instantiated: map[*lang.Decl]bool{}, checked: map[ir.Check]bool{},
+		draws: map[string]int{}, comparisons: map[ir.Slot]logic.Ref{}, inNumbers: map[int]bool{},
 		textCodes: map[string]int{}, sheets: map[string]*sheet.Sheet{},
 		groups: map[*model.Event]string{},
 	}
-	c.truths = c.NewTruths(func(id int) program.Slot {
+	c.truths = c.NewTruths(func(id int) ir.Slot {
 		if !c.Events[id].House {
-			return program.None
+			return ir.None
 		}
 		return c.Events[id].P
 	})

@@ -2,13 +2,13 @@ package check
 
 import (
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 func (c *checker) evalIf(at env, e *lang.If) value {
 	cond, ok := c.asCondition(at, c.locate(at, e.Cond))
-	truth := program.None
+	truth := ir.None
 	if ok {
 		truth = c.truths.Slot(cond.ref)
 	}
@@ -32,20 +32,20 @@ func (c *checker) choose(at env, test lang.Expr, cond logic.Ref, then, otherwise
 	}
 	truth := c.truth(cond)
 	_, thenVaries := then.value.(cases)
-	if _, otherwiseVaries := otherwise.value.(cases); truth == program.None || thenVaries || otherwiseVaries {
+	if _, otherwiseVaries := otherwise.value.(cases); truth == ir.None || thenVaries || otherwiseVaries {
 		return c.branchCases(cond, then.value, otherwise.value)
 	}
 	switch then.value.(type) {
 	case number:
 		if both, ok := c.alike(at, then, otherwise); ok {
-			n := both[0].like(c.Values.Apply(program.Select, truth, both[0].slot, both[1].slot))
+			n := both[0].like(c.Values.Apply(ir.Select, truth, both[0].slot, both[1].slot))
 			n.zero = both[0].zero && both[1].zero
 			return n
 		}
 	case text, word:
 		a, _ := c.asWord(at, then)
 		if b, ok := c.asWord(at, otherwise); ok {
-			return word{slot: c.Values.Apply(program.Select, truth, a.slot, b.slot), options: union(a.options, b.options)}
+			return word{slot: c.Values.Apply(ir.Select, truth, a.slot, b.slot), options: union(a.options, b.options)}
 		}
 	case *fragility:
 		return c.branchCases(cond, then.value, otherwise.value)
@@ -64,14 +64,14 @@ func (c *checker) choose(at env, test lang.Expr, cond logic.Ref, then, otherwise
 
 // guarded narrows an environment to one branch, so that a range is not enforced
 // on a value that is not used.
-func (c *checker) guarded(at env, truth program.Slot, taken bool) env {
-	if truth == program.None {
+func (c *checker) guarded(at env, truth ir.Slot, taken bool) env {
+	if truth == ir.None {
 		return at
 	}
 	if !taken {
 		truth = c.Values.Complement(truth)
 	}
-	if at.guard != program.None {
+	if at.guard != ir.None {
 		truth = c.Values.Mul(at.guard, truth)
 	}
 	at.guard = truth

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // maxCorrelated limits a group, whose matrix is factorised on every run.
@@ -17,7 +17,7 @@ func (c *checker) defineCorrelation(e *entity) value {
 	if !ok {
 		return nil
 	}
-	group := program.Correlation{Name: e.name}
+	group := ir.Correlation{Name: e.name}
 	for _, v := range c.spread(at, []located{fields["members"]}) {
 		switch event := c.basicEvent(v.value); {
 		case event == nil:
@@ -41,7 +41,7 @@ func (c *checker) defineCorrelation(e *entity) value {
 		c.errorf(at, fields["rho"].expr.Extent(), "rho sets both rho_r and rho_u, so neither can be given beside it")
 		return nil
 	}
-	for i, part := range []*[]program.Slot{&group.R, &group.U} {
+	for i, part := range []*[]ir.Slot{&group.R, &group.U} {
 		given := fields[[]string{"rho_r", "rho_u"}[i]]
 		if both {
 			given = fields["rho"]
@@ -64,7 +64,7 @@ func (c *checker) defineCorrelation(e *entity) value {
 }
 
 // coefficients reads a number or a square matrix. It returns nil after an error.
-func (c *checker) coefficients(e *entity, v located, size int) []program.Slot {
+func (c *checker) coefficients(e *entity, v located, size int) []ir.Slot {
 	at := e.env()
 	if rows, isMatrix := v.value.(list); isMatrix {
 		if len(rows.items) != size || slices.ContainsFunc(rows.items, func(r value) bool { l, _ := r.(list); return len(l.items) != size }) {
@@ -73,7 +73,7 @@ func (c *checker) coefficients(e *entity, v located, size int) []program.Slot {
 		}
 	}
 	entries := c.spread(at, []located{v})
-	slots := make([]program.Slot, len(entries))
+	slots := make([]ir.Slot, len(entries))
 	for i, entry := range entries {
 		n, ok := c.asQuantity(at, entry, plain, "a coefficient")
 		if ok && c.Values.Has(n.slot, model.Random|model.RunsLater) {
@@ -98,7 +98,7 @@ func (c *checker) coefficients(e *entity, v located, size int) []program.Slot {
 }
 
 func (c *checker) checkCorrelations() {
-	for _, block := range program.Blocks(c.Correlations, c.Values.Point) {
+	for _, block := range ir.Blocks(c.Correlations, c.Values.Point) {
 		if err := block.Validate(c.Capacities); err != nil {
 			d := c.errorf(env{}, c.correlated[block.Groups[0]], "%v", err)
 			for _, g := range block.Groups[1:min(len(block.Groups), 9)] {

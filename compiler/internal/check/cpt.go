@@ -5,14 +5,14 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // parent is what a conditional table is given: its states, and where each holds.
 type parent struct {
 	name   string
-	states []program.State
+	states []ir.State
 	holds  []logic.Ref
 }
 
@@ -22,7 +22,7 @@ func (k *call) parentOf(v located) (parent, bool) {
 		for _, leaf := range k.Logic.Leaves(x.ref) {
 			k.inNumbers[leaf] = true
 		}
-		return parent{subject(v.expr), []program.State{{Name: "true"}, {Name: "false"}}, []logic.Ref{x.ref, x.ref.Not()}}, true
+		return parent{subject(v.expr), []ir.State{{Name: "true"}, {Name: "false"}}, []logic.Ref{x.ref, x.ref.Not()}}, true
 	case cases:
 		if x.entity != nil {
 			p := parent{name: x.entity.name, states: x.entity.target.States}
@@ -62,7 +62,7 @@ func (k *call) conditional() value {
 			keyExpr, entryExpr = literal.Items[i].Key, literal.Items[i].Value
 		}
 		entry := k.withStates(located{rows.items[i], entryExpr})
-		if key == text("otherwise") && (len(parents) > 1 || !slices.ContainsFunc(parents[0].states, func(s program.State) bool { return s.Name == "otherwise" })) {
+		if key == text("otherwise") && (len(parents) > 1 || !slices.ContainsFunc(parents[0].states, func(s ir.State) bool { return s.Name == "otherwise" })) {
 			fallback = entry
 		} else if at := k.rowIndex(parents, located{key, keyExpr}); at >= 0 && entries[at] != nil {
 			k.errorf(k.at, keyExpr.Extent(), "this row is given twice")
@@ -101,7 +101,7 @@ func (k *call) rowIndex(parents []parent, key located) int {
 	}
 	for i, part := range parts {
 		q, ok := k.quantityOf(k.at, part)
-		state, err := program.FindState(parents[i].name, parents[i].states, q)
+		state, err := ir.FindState(parents[i].name, parents[i].states, q)
 		if ok && err != nil {
 			k.errorf(k.at, part.expr.Extent(), "%v", err)
 		}

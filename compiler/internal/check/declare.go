@@ -5,8 +5,8 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // define computes the value of an entity.
@@ -114,17 +114,17 @@ func (c *checker) definition(e *entity) located {
 }
 
 // input makes a value overridable, and applies the overrides given now.
-func (c *checker) input(e *entity, kind program.InputKind, n number, states ...program.State) program.Input {
-	in := program.Input{Name: e.name, Kind: kind, Complement: program.None, Dimension: n.dim, Unit: n.display(), States: states}
+func (c *checker) input(e *entity, kind ir.InputKind, n number, states ...ir.State) ir.Input {
+	in := ir.Input{Name: e.name, Kind: kind, Complement: ir.None, Dimension: n.dim, Unit: n.display(), States: states}
 	for _, override := range c.Set {
-		if program.Matches(override.Name, e.name) && in.Accepts(override.Value) == nil {
+		if ir.Matches(override.Name, e.name) && in.Accepts(override.Value) == nil {
 			n.slot = c.Values.Const(in.Encode(override.Value))
 		}
 	}
 	in.Slot = c.Values.Input(n.slot)
-	if kind == program.EventInput || kind == program.HouseInput {
+	if kind == ir.EventInput || kind == ir.HouseInput {
 		in.Complement = c.Values.Complement(n.slot)
-		if c.Values.IsConst(n.slot) || kind == program.HouseInput {
+		if c.Values.IsConst(n.slot) || kind == ir.HouseInput {
 			in.Complement = c.Values.Sub(c.Values.Const(1), in.Slot)
 		} else {
 			in.Complement = c.Values.Input(in.Complement)
@@ -140,7 +140,7 @@ func (c *checker) defineParam(e *entity) value {
 	v := c.definition(e)
 	switch n := v.value.(type) {
 	case number:
-		in := c.input(e, program.ParamInput, n)
+		in := c.input(e, ir.ParamInput, n)
 		if !c.Values.IsConst(n.slot) && !c.Values.Has(n.slot, model.OnHazard) && !c.require(e.env(), v.expr, number{slot: in.Slot}, e.name, finite) {
 			return nil
 		}
@@ -171,13 +171,13 @@ func (c *checker) defineHouse(e *entity) value {
 		return nil
 	}
 	slot := c.truth(cond.ref)
-	if slot == program.None {
+	if slot == ir.None {
 		c.errorf(e.env(), v.expr.Extent(), "a house cannot depend on events").Hint = "declare it as a gate"
 		return nil
 	}
-	in := c.input(e, program.HouseInput, number{slot: slot})
+	in := c.input(e, ir.HouseInput, number{slot: slot})
 	e.defined = cond.flat
-	_, ref := c.AddEvent(program.Event{Name: e.name, Label: e.decl.Label, P: in.Slot, Q: in.Complement, House: true}, e.ident.Span)
+	_, ref := c.AddEvent(ir.Event{Name: e.name, Label: e.decl.Label, P: in.Slot, Q: in.Complement, House: true}, e.ident.Span)
 	return condition{ref, e, c.flatName(e)}
 }
 
@@ -187,9 +187,9 @@ func (c *checker) defineInitiator(e *entity) value {
 	if !ok {
 		return nil
 	}
-	n.slot, e.defined = c.input(e, program.InitiatorInput, n).Slot, n.flat
+	n.slot, e.defined = c.input(e, ir.InitiatorInput, n).Slot, n.flat
 	c.require(e.env(), v.expr, n, "the frequency of "+e.name, nonNegative)
-	event, ref := c.AddEvent(program.Event{Name: e.name, Label: e.decl.Label, P: c.Values.Const(0), Q: c.Values.Const(1)}, e.ident.Span)
+	event, ref := c.AddEvent(ir.Event{Name: e.name, Label: e.decl.Label, P: c.Values.Const(0), Q: c.Values.Const(1)}, e.ident.Span)
 	event.Frequency = n.slot
 	return condition{ref, e, c.flatName(e)}
 }
@@ -207,9 +207,9 @@ func (c *checker) defineGate(e *entity) value {
 }
 
 // truth returns a condition as a number, or None if it depends on chance.
-func (c *checker) truth(r logic.Ref) program.Slot {
+func (c *checker) truth(r logic.Ref) ir.Slot {
 	slot := c.truths.Slot(r)
-	if slot != program.None {
+	if slot != ir.None {
 		for _, leaf := range c.Logic.Leaves(r) {
 			c.inNumbers[leaf] = true
 		}

@@ -6,8 +6,9 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 func (c *checker) locate(at env, e lang.Expr) located { return located{c.eval(at, e), e} }
@@ -64,12 +65,12 @@ func (c *checker) undeclared(at env, name *lang.Name) value {
 		return number{slot: c.Values.Const(math.Pi), flat: &lang.Number{Span: name.Span, Value: math.Pi}}
 	}
 	d := c.errorf(at, name.Span, "unknown name %q", name.Text)
-	_, isUnit := lang.LookupUnit(name.Text)
+	_, isUnit := units.Lookup(name.Text)
 	switch {
 	case isUnit:
 		d.Hint = "a unit follows a number: write (1 " + name.Text + ")"
-	case lang.SuggestUnit(name.Text) != "":
-		d.Hint = lang.SuggestUnit(name.Text)
+	case units.Suggest(name.Text) != "":
+		d.Hint = units.Suggest(name.Text)
 	case lookupBuiltin(name.Text) != nil:
 		d.Hint = "it is a function: give it arguments"
 	default:
@@ -89,7 +90,7 @@ func (c *checker) evalNumber(at env, e *lang.Number) value {
 			d.Notes = append(d.Notes, lang.Note{Span: other.ident.Span, Message: "it is declared here"})
 			return nil
 		}
-		unit, _ := lang.LookupUnit(factor.Name.Text)
+		unit, _ := units.Lookup(factor.Name.Text)
 		var ok bool
 		if n.dim, ok = c.combine(at, e, n.dim, unit.Powers, float64(factor.Power)); !ok {
 			return nil
@@ -107,7 +108,7 @@ func (c *checker) evalNumber(at env, e *lang.Number) value {
 	}
 	if n.slot = c.Values.Const(x); e.Unit != nil && n.dim != plain {
 		written := lang.ExprString(&lang.Number{Unit: e.Unit})
-		n.unit = program.Unit{Name: strings.TrimPrefix(written, "0 "), Scale: above / below}
+		n.unit = input.Unit{Name: strings.TrimPrefix(written, "0 "), Scale: above / below}
 	}
 	return n
 }

@@ -4,8 +4,9 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // isUnknown reports whether an event is declared with no probability, and not given one now.
@@ -16,7 +17,7 @@ func (c *checker) isUnknown(e *entity) (declared, still bool) {
 }
 
 func (c *checker) isSet(e *entity) bool {
-	return slices.ContainsFunc(c.Set, func(o program.Override) bool { return program.Matches(o.Name, e.name) })
+	return slices.ContainsFunc(c.Set, func(o input.Override) bool { return ir.Matches(o.Name, e.name) })
 }
 
 func (c *checker) defineEvent(e *entity) value {
@@ -49,9 +50,9 @@ func (c *checker) defineEvent(e *entity) value {
 		return nil
 	}
 	e.defined = flatOf(v.value)
-	event, ref := c.AddEvent(program.Event{Name: e.name, Label: e.decl.Label, P: all[0].P, Q: all[0].Q, Fragility: all[0].Fragility}, e.ident.Span)
+	event, ref := c.AddEvent(ir.Event{Name: e.name, Label: e.decl.Label, P: all[0].P, Q: all[0].Q, Fragility: all[0].Fragility}, e.ident.Span)
 	if event.Unknown, event.Capacity = unknown, own.index; len(all) > 1 && !c.isSet(e) {
-		event.Cases, event.Fragility, event.P = all, nil, c.Values.Filled(program.Instr{Op: program.StateOf, Key: e.name}, 0)
+		event.Cases, event.Fragility, event.P = all, nil, c.Values.Filled(ir.Instr{Op: ir.StateOf, Key: e.name}, 0)
 	}
 	return condition{ref, e, c.flatName(e)}
 }
@@ -68,7 +69,7 @@ func (c *checker) eventCase(e *entity, v located) (model.EventCase, bool) {
 	if !ok || !c.settled(e.env(), v.expr, n.slot, model.OnResult, "a probability") {
 		return out, false
 	}
-	in := c.input(e, program.EventInput, n)
+	in := c.input(e, ir.EventInput, n)
 	out.P, out.Q = in.Slot, in.Complement
 	if !c.Values.IsConst(n.slot) && out.Fragility == nil || !probability.allows(c.Values.Point(in.Slot)) && !c.Values.Has(in.Slot, model.RunsLater) {
 		c.require(e.env(), v.expr, number{slot: in.Slot}, "the probability of "+e.name, probability)

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/spelling"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -33,7 +34,7 @@ func (c *checker) fields(at env, d *lang.Decl, required []string, optional ...st
 }
 
 func suggestOrList(name string, known []string) string {
-	if hint := lang.Suggest(name, known); hint != "" || len(known) == 0 || len(known) > 12 {
+	if hint := spelling.Suggest(name, known); hint != "" || len(known) == 0 || len(known) > 12 {
 		return hint
 	}
 	return "it has " + strings.Join(known, ", ")

@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // fragility is a lognormal capacity, whose parts may each depend on variables.
@@ -17,13 +17,13 @@ type fragility struct {
 
 // strength is a fragility in one case.
 type strength struct {
-	margin, betaR, betaU program.Slot
+	margin, betaR, betaU ir.Slot
 }
 
 // failure is the probability that a component's own capacity is exceeded.
 type failure struct {
 	number
-	*program.Fragility
+	*ir.Fragility
 }
 
 func (*fragility) describe() string { return "a fragility" }
@@ -80,7 +80,7 @@ func (k *call) strength() strength {
 	v := k.Values
 	zero, intensity := v.Const(0), k.number("hazard")
 	// spread combines the named betas that are given.
-	spread := func(names ...string) program.Slot {
+	spread := func(names ...string) ir.Slot {
 		parts := slices.DeleteFunc(names, func(name string) bool { return !k.has(name) })
 		if len(parts) == 1 {
 			return k.quantity(parts[0], plain, nonNegative)
@@ -90,14 +90,14 @@ func (k *call) strength() strength {
 			beta := k.quantity(name, plain, nonNegative)
 			squares = v.Add(squares, v.Mul(beta, beta))
 		}
-		return v.Apply(program.Sqrt, squares)
+		return v.Apply(ir.Sqrt, squares)
 	}
 	s := strength{
 		betaR: spread("beta", "beta_r", "capacity_beta", "response_beta", "capacity_beta_r", "response_beta_r"),
 		betaU: spread("beta_u", "capacity_beta_u", "response_beta_u"),
 	}
 	k.ensure(number{slot: v.Add(s.betaR, s.betaU)}, "the spread", positive)
-	var median program.Slot
+	var median ir.Slot
 	switch {
 	case k.has("median"):
 		median = k.quantity("median", intensity.dim, positive)
@@ -107,22 +107,22 @@ func (k *call) strength() strength {
 		if k.has("beta") {
 			level = 0.99
 		}
-		gap := v.Mul(v.Apply(program.PhiInverse, v.Const(level)), v.Add(s.betaR, s.betaU))
-		median = v.Mul(k.quantity("hclpf", intensity.dim, positive), v.Apply(program.Exp, gap))
+		gap := v.Mul(v.Apply(ir.PhiInverse, v.Const(level)), v.Add(s.betaR, s.betaU))
+		median = v.Mul(k.quantity("hclpf", intensity.dim, positive), v.Apply(ir.Exp, gap))
 	default:
 		dim := k.number("capacity").dim
 		median = v.Mul(k.quantity("reference", intensity.dim, positive), v.Div(k.quantity("capacity", dim, positive), k.quantity("response", dim, positive)))
 	}
 	k.ensure(intensity, "the intensity", nonNegative)
 	// The logarithms are taken apart so that all components share the intensity's.
-	s.margin = v.Sub(v.Apply(program.Log, intensity.slot), v.Apply(program.Log, median))
+	s.margin = v.Sub(v.Apply(ir.Log, intensity.slot), v.Apply(ir.Log, median))
 	return s
 }
 
 // ownCapacity is the one capacity of an event, whichever case it is in.
 type ownCapacity struct {
 	index   int
-	deviate program.Slot
+	deviate ir.Slot
 }
 
 // withCapacity turns a fragility into an event's chance of failure, and leaves any
@@ -134,16 +134,16 @@ func (c *checker) withCapacity(e *entity, own *ownCapacity, given located) value
 	}
 	v := c.Values
 	if own.index < 0 {
-		own.index, own.deviate = len(c.Capacities), v.Input(v.Apply(program.PhiInverse, v.Draw(program.CapacityKey(e.name))))
-		c.Capacities = append(c.Capacities, program.Capacity{Name: e.name, Deviate: own.deviate, Composite: f.composite})
+		own.index, own.deviate = len(c.Capacities), v.Input(v.Apply(ir.PhiInverse, v.Draw(ir.CapacityKey(e.name))))
+		c.Capacities = append(c.Capacities, ir.Capacity{Name: e.name, Deviate: own.deviate, Composite: f.composite})
 	}
 	return c.lift(e.env(), given.expr, []located{{f.strengths, given.expr}}, func(args []located) value {
 		s := args[0].value.(strength)
 		score := v.Div(s.margin, s.betaR)
 		if s.betaU != v.Const(0) {
-			mean := v.Div(s.margin, v.Apply(program.Sqrt, v.Add(v.Mul(s.betaR, s.betaR), v.Mul(s.betaU, s.betaU))))
-			score = v.Apply(program.Uncertain, mean, v.Div(v.Sub(s.margin, v.Mul(s.betaU, own.deviate)), s.betaR))
+			mean := v.Div(s.margin, v.Apply(ir.Sqrt, v.Add(v.Mul(s.betaR, s.betaR), v.Mul(s.betaU, s.betaU))))
+			score = v.Apply(ir.Uncertain, mean, v.Div(v.Sub(s.margin, v.Mul(s.betaU, own.deviate)), s.betaR))
 		}
-		return failure{number{slot: v.Apply(program.Phi, score)}, &program.Fragility{Capacity: own.index, Margin: s.margin, BetaR: s.betaR, BetaU: s.betaU}}
+		return failure{number{slot: v.Apply(ir.Phi, score)}, &ir.Fragility{Capacity: own.index, Margin: s.margin, BetaR: s.betaR, BetaU: s.betaU}}
 	})
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // point is one point of an exceedance curve, and where it was written.
@@ -33,7 +33,7 @@ func (c *checker) defineHazard(e *entity) value {
 	if discrete {
 		v := c.defineVariable(e, levels)
 		if e.defined = nil; e.target != nil {
-			e.target.Kind = program.HazardTarget
+			e.target.Kind = ir.HazardTarget
 		}
 		return v
 	}
@@ -117,8 +117,8 @@ func (c *checker) inlineCurve(at env, v located) []point {
 
 func (c *checker) curveHazard(e *entity, curves [][]point, weights []located) value {
 	at, first := e.env(), curves[0][0].intensity
-	h := &program.Hazard{Name: e.name, Dimension: first.dim, Unit: first.display(), Draw: c.Values.Draw(e.name + " (curve)")}
-	var shares []program.Slot
+	h := &ir.Hazard{Name: e.name, Dimension: first.dim, Unit: first.display(), Draw: c.Values.Draw(e.name + " (curve)")}
+	var shares []ir.Slot
 	for i, points := range curves {
 		weight, ok := c.asQuantity(at, weights[i], plain, "a weight")
 		curve, okCurve := c.checkCurve(e, points, first)
@@ -131,14 +131,14 @@ func (c *checker) curveHazard(e *entity, curves [][]point, weights []located) va
 	if !c.require(at, e.ident, number{slot: c.Values.Add(shares...)}, "the sum of the weights of "+e.name, bounds{1 - rowTolerance, 1 + rowTolerance, sumsToOne.rule}) {
 		return nil
 	}
-	if h.Intensity = c.Values.Filled(program.Instr{Op: program.Intensity, Key: e.name}, model.OnHazard); !e.scope.dry {
+	if h.Intensity = c.Values.Filled(ir.Instr{Op: ir.Intensity, Key: e.name}, model.OnHazard); !e.scope.dry {
 		c.Hazards = append(c.Hazards, *h)
 	}
-	e.target = &model.Target{Name: e.name, Label: e.decl.Label, Span: e.ident.Span, Kind: program.HazardTarget}
+	e.target = &model.Target{Name: e.name, Label: e.decl.Label, Span: e.ident.Span, Kind: ir.HazardTarget}
 	return number{slot: h.Intensity, dim: first.dim, unit: first.unit, hazard: h, flat: c.flatName(e)}
 }
 
-func (c *checker) checkCurve(e *entity, points []point, like number) (curve program.Curve, ok bool) {
+func (c *checker) checkCurve(e *entity, points []point, like number) (curve ir.Curve, ok bool) {
 	at, v := e.env(), c.Values
 	// A zero has no logarithm; what lies beyond the last point counts as the tail.
 	for len(points) > 0 && points[len(points)-1].rate.slot == v.Const(0) {

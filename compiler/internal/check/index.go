@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Index lists a model's declarations and the uses of them.
@@ -64,7 +64,7 @@ func (c *checker) index() {
 		})
 	}
 	for _, target := range c.Targets {
-		if target.Kind == program.SequenceTarget {
+		if target.Kind == ir.SequenceTarget {
 			c.Index.Symbols = append(c.Index.Symbols, Symbol{Name: target.Name, At: target.Span, Type: "a path"})
 		}
 	}
@@ -91,7 +91,7 @@ func (c *checker) show(v value) string {
 	case condition:
 		if event := c.basicEvent(v); event != nil && !event.Unknown {
 			return c.show(number{slot: event.P})
-		} else if truth := c.truths.Slot(v.ref); truth != program.None && !c.Values.Has(truth, model.RunsLater) {
+		} else if truth := c.truths.Slot(v.ref); truth != ir.None && !c.Values.Has(truth, model.RunsLater) {
 			return strconv.FormatBool(c.Values.Point(truth) != 0)
 		}
 	}

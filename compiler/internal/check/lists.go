@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // edge is the upper end of a band.
@@ -78,7 +78,7 @@ func (k *call) count() value {
 		if v.count >= 0 {
 			return number{slot: k.Values.Const(float64(v.count))}
 		}
-		return number{slot: k.loop(program.Total, program.Add, k.counter(), v.positions, k.Values.Const(1))}
+		return number{slot: k.loop(ir.Total, ir.Add, k.counter(), v.positions, k.Values.Const(1))}
 	default:
 		k.mismatch(k.at, of.expr, v, "a list or a table")
 		return nil
@@ -123,9 +123,9 @@ func (k *call) pairs(name string) (keys, items []located) {
 }
 
 // pick returns the item of the first test that holds. With no fallback, one must.
-func (k *call) pick(tests []program.Slot, items []located, fallback located, rule string) value {
+func (k *call) pick(tests []ir.Slot, items []located, fallback located, rule string) value {
 	if fallback.value == nil {
-		matched := k.Values.Apply(program.Min, k.Values.Add(tests...), k.Values.Const(1))
+		matched := k.Values.Apply(ir.Min, k.Values.Add(tests...), k.Values.Const(1))
 		k.failed = !k.require(k.at, k.expr, number{slot: matched}, "", bounds{1, 1, "no entry" + k.subject("") + " fits: " + rule}) || k.failed
 		fallback, tests = items[len(items)-1], tests[:len(tests)-1]
 	}
@@ -140,16 +140,16 @@ func (k *call) pick(tests []program.Slot, items []located, fallback located, rul
 // band looks a number up among rising edges.
 func (k *call) band() value {
 	keys, items := k.pairs("bands")
-	var tests []program.Slot
+	var tests []ir.Slot
 	for i, key := range keys {
 		e, ok := key.value.(edge)
 		if !ok {
 			k.mismatch(k.at, key.expr, key.value, "below(…) or up_to(…) before each band")
 			return nil
 		}
-		both, op := k.same(k.named["x"], located{e.number, key.expr}), program.Less
+		both, op := k.same(k.named["x"], located{e.number, key.expr}), ir.Less
 		if e.inclusive {
-			op = program.LessEqual
+			op = ir.LessEqual
 		}
 		if tests = append(tests, k.Values.Apply(op, both[0].slot, both[1].slot)); i > 0 {
 			k.ensure(e.like(k.Values.Sub(e.slot, keys[i-1].value.(edge).slot)), "the step from one edge to the next", bounds{0, math.MaxFloat64, "edges must rise"})
@@ -164,11 +164,11 @@ func (k *call) band() value {
 func (k *call) lookup() value {
 	keys, items := k.pairs("pairs")
 	key, ok := k.asWord(k.at, k.named["key"])
-	var tests []program.Slot
+	var tests []ir.Slot
 	var known []string
 	for _, entry := range keys {
 		w, okEntry := k.asWord(k.at, entry)
-		tests, known, ok = append(tests, k.Values.Apply(program.Equal, key.slot, w.slot)), append(known, w.options...), ok && okEntry
+		tests, known, ok = append(tests, k.Values.Apply(ir.Equal, key.slot, w.slot)), append(known, w.options...), ok && okEntry
 	}
 	if !ok || k.failed {
 		return nil
@@ -217,5 +217,5 @@ func (k *call) within() value {
 // approximately lets a library say how far off its own approximation may be.
 func (k *call) approximately() value {
 	both := k.same(k.named["x"], k.named["error"])
-	return both[0].like(k.Values.Apply(program.Approximate, both[0].slot, both[1].slot))
+	return both[0].like(k.Values.Apply(ir.Approximate, both[0].slot, both[1].slot))
 }

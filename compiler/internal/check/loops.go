@@ -5,8 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // span is the values from one number to another, for integral and farthest.
@@ -15,25 +17,25 @@ type span struct{ from, to number }
 func (span) describe() string { return "a range" }
 
 // counter returns a new loop variable.
-func (c *checker) counter() program.Slot {
-	return c.Values.Filled(program.Instr{Op: program.Counter}, 0)
+func (c *checker) counter() ir.Slot {
+	return c.Values.Filled(ir.Instr{Op: ir.Counter}, 0)
 }
 
-func (c *checker) loop(op program.Op, combine program.Op, args ...program.Slot) program.Slot {
-	return c.Values.Filled(program.Instr{Op: op, Value: float64(combine), Args: args}, 0)
+func (c *checker) loop(op ir.Op, combine ir.Op, args ...ir.Slot) ir.Slot {
+	return c.Values.Filled(ir.Instr{Op: op, Value: float64(combine), Args: args}, 0)
 }
 
 // iteration evaluates a comprehension's body for one value of its name. It also
 // returns the truth of its where, which is 1 if it has none.
-func (c *checker) iteration(at env, e *lang.For, item value) (value, program.Slot) {
+func (c *checker) iteration(at env, e *lang.For, item value) (value, ir.Slot) {
 	inside, wanted := c.binding(at, &e.Name, item), c.Values.Const(1)
 	if e.Where != nil {
 		cond, ok := c.asCondition(inside, c.locate(inside, e.Where))
-		if wanted = c.truth(cond.ref); ok && wanted == program.None {
+		if wanted = c.truth(cond.ref); ok && wanted == ir.None {
 			c.errorf(at, e.Where.Extent(), "where cannot depend on events or variables")
 		}
-		if !ok || wanted == program.None {
-			return nil, program.None
+		if !ok || wanted == ir.None {
+			return nil, ir.None
 		}
 		if c.lastWhere = cond.flat; wanted == c.Values.Const(0) {
 			return list{}, wanted
@@ -79,7 +81,7 @@ func (k *call) overGenerator() (result value, handled bool) {
 	if len(k.expr.Args) == 1 && k.expr.Args[0].Key == nil {
 		each, _ = k.expr.Args[0].Value.(*lang.For)
 	}
-	combine, reduces := map[string]program.Op{"sum": program.Add, "min": program.Min, "max": program.Max}[k.name]
+	combine, reduces := map[string]ir.Op{"sum": ir.Add, "min": ir.Min, "max": ir.Max}[k.name]
 	if each == nil || !reduces && !slices.Contains([]string{"integral", "farthest", "curve", "table"}, k.name) {
 		return nil, false
 	}
@@ -122,27 +124,27 @@ func (k *call) loopName(each *lang.For) *lang.Name {
 }
 
 // identity is what an item left out by where counts as.
-func (k *call) identity(combine program.Op) program.Slot {
-	return k.Values.Const(map[program.Op]float64{program.Min: math.MaxFloat64, program.Max: -math.MaxFloat64}[combine])
+func (k *call) identity(combine ir.Op) ir.Slot {
+	return k.Values.Const(map[ir.Op]float64{ir.Min: math.MaxFloat64, ir.Max: -math.MaxFloat64}[combine])
 }
 
-func flatIdentity(combine program.Op, dim program.Dimension) lang.Expr {
-	if combine == program.Add {
+func flatIdentity(combine ir.Op, dim input.Dimension) lang.Expr {
+	if combine == ir.Add {
 		return &lang.Number{}
 	}
 	n := &lang.Number{Value: 1e290} // with room for another format's units
-	for i, base := range []string{"s", "m", "kg", "K"} {
+	for i, base := range units.Bases {
 		if dim[i] != 0 {
 			n.Unit = append(n.Unit, lang.UnitFactor{Name: lang.Name{Text: base}, Power: int(dim[i])})
 		}
 	}
-	if combine == program.Max {
+	if combine == ir.Max {
 		return &lang.Operation{Op: lang.Minus, Operands: []lang.Expr{n}}
 	}
 	return n
 }
 
-func (k *call) totalOverTable(each *lang.For, t *table, combine program.Op) value {
+func (k *call) totalOverTable(each *lang.For, t *table, combine ir.Op) value {
 	counter, name := k.counter(), k.loopName(each)
 	k.lastWhere = nil
 	body, wanted := k.iteration(k.at, each, k.rowAt(t, counter, name))
@@ -154,14 +156,14 @@ func (k *call) totalOverTable(each *lang.For, t *table, combine program.Op) valu
 	if !ok {
 		return nil
 	}
-	total := k.loop(program.Total, combine, counter, t.positions, k.Values.Apply(program.Select, wanted, n.slot, k.identity(combine)))
+	total := k.loop(ir.Total, combine, counter, t.positions, k.Values.Apply(ir.Select, wanted, n.slot, k.identity(combine)))
 	if each.Where == nil {
 		where = nil
 	}
 	return k.flatLoop(n.like(total), name, located{t, each.In}, body, where)
 }
 
-func (k *call) totalOverList(each *lang.For, over located, combine program.Op) value {
+func (k *call) totalOverList(each *lang.For, over located, combine ir.Op) value {
 	items, ok := over.value.(list)
 	if !ok {
 		k.mismatch(k.at, over.expr, over.value, "a list or a table")
@@ -175,7 +177,7 @@ func (k *call) totalOverList(each *lang.For, over located, combine program.Op) v
 		}
 		for _, v := range k.spread(k.at, []located{{body, each.Body}}) {
 			if n, isNumber := v.value.(number); isNumber && wanted != k.Values.Const(1) {
-				v.value = k.withFlat(n.like(k.Values.Apply(program.Select, wanted, n.slot, k.identity(combine))), func() lang.Expr {
+				v.value = k.withFlat(n.like(k.Values.Apply(ir.Select, wanted, n.slot, k.identity(combine))), func() lang.Expr {
 					return &lang.If{Cond: where, Then: n.flat, Else: flatIdentity(combine, n.dim)}
 				})
 			}
@@ -213,17 +215,17 @@ func (k *call) overRange(each *lang.For, over located) value {
 			return nil
 		}
 		wanted := k.truth(cond.ref)
-		if wanted == program.None {
+		if wanted == ir.None {
 			return k.fail("farthest needs a comparison of numbers")
 		}
-		return k.flatLoop(x.like(k.loop(program.Crossing, 0, counter, r.from.slot, r.to.slot, wanted)), name, over, body, nil)
+		return k.flatLoop(x.like(k.loop(ir.Crossing, 0, counter, r.from.slot, r.to.slot, wanted)), name, over, body, nil)
 	}
 	n, ok := k.asNumber(k.at, located{body, each.Body})
 	dim, okDim := k.combine(k.at, each, n.dim, x.dim, 1)
 	if !ok || !okDim {
 		return nil
 	}
-	return k.flatLoop(number{slot: k.loop(program.Integral, 0, counter, r.from.slot, r.to.slot, n.slot), dim: dim}, name, over, body, nil)
+	return k.flatLoop(number{slot: k.loop(ir.Integral, 0, counter, r.from.slot, r.to.slot, n.slot), dim: dim}, name, over, body, nil)
 }
 
 func (k *call) curve(each *lang.For, over located) value {
@@ -242,7 +244,7 @@ func (k *call) curveOf(name string, xs, ys located) value {
 	if len(x) != len(y) || len(x) == 0 || k.failed {
 		return k.fail("a curve has one number for each of a list of numbers")
 	}
-	m := &program.Metric{Shape: program.CurveShape, XUnit: x[0].display(), Unit: y[0].display(), Names: []string{name}}
+	m := &ir.Metric{Shape: ir.CurveShape, XUnit: x[0].display(), Unit: y[0].display(), Names: []string{name}}
 	for i := range x {
 		m.Slots = append(m.Slots, x[i].slot, y[i].slot)
 		k.ensure(y[i], "a point", finite)

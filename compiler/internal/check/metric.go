@@ -7,13 +7,15 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/spelling"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // figure is a result that is more than one number: a curve, a ranking or a matrix.
 type figure struct {
-	*program.Metric
+	*ir.Metric
 	level *word // of a matrix
 	flat  lang.Expr
 }
@@ -38,7 +40,7 @@ type read struct {
 	name string
 }
 
-func (k *call) result(dim program.Dimension, selector float64) value {
+func (k *call) result(dim input.Dimension, selector float64) value {
 	var name string
 	switch of := k.named["of"]; v := of.value.(type) {
 	case *outcome:
@@ -57,8 +59,8 @@ func (k *call) result(dim program.Dimension, selector float64) value {
 	return number{slot: k.resultOf(name, selector), dim: dim}
 }
 
-func (c *checker) resultOf(target string, selector float64) program.Slot {
-	return c.Values.Filled(program.Instr{Op: program.ResultOf, Key: target, Value: selector}, model.OnResult)
+func (c *checker) resultOf(target string, selector float64) ir.Slot {
+	return c.Values.Filled(ir.Instr{Op: ir.ResultOf, Key: target, Value: selector}, model.OnResult)
 }
 
 // targetFor returns the name of the target for a condition, making one if need be.
@@ -69,8 +71,8 @@ func (c *checker) targetFor(at env, cond condition) string {
 	name := fmt.Sprintf("a condition in %s (%d)", at.owner.name, len(c.extraTargets)+1)
 	if !at.scope.dry {
 		c.extraTargets = append(c.extraTargets, &model.Target{
-			Name: name, Span: at.owner.ident.Span, Kind: program.GateTarget, Hidden: true,
-			Terms: []model.Term{{Frequency: program.None, Weight: c.Values.Const(1), When: cond.ref}},
+			Name: name, Span: at.owner.ident.Span, Kind: ir.GateTarget, Hidden: true,
+			Terms: []model.Term{{Frequency: ir.None, Weight: c.Values.Const(1), When: cond.ref}},
 		})
 	}
 	return name
@@ -84,7 +86,7 @@ func (c *checker) checkReads() {
 	slices.Sort(names)
 	for _, r := range c.reads {
 		if _, found := slices.BinarySearch(names, r.name); !found && !c.diags.HasErrors() {
-			c.errorf(r.at, r.span, "there is no result %s", r.name).Hint = lang.Suggest(r.name, names)
+			c.errorf(r.at, r.span, "there is no result %s", r.name).Hint = spelling.Suggest(r.name, names)
 		}
 	}
 }
@@ -96,17 +98,17 @@ func (c *checker) defineMetric(e *entity) value {
 	if varying, ok := v.value.(cases); ok {
 		v.value = c.expectation(at, varying, v.expr)
 	}
-	var m program.Metric
+	var m ir.Metric
 	switch x := v.value.(type) {
 	case number:
-		m = program.Metric{Shape: program.NumberShape, Slots: []program.Slot{x.slot}, Unit: x.display()}
+		m = ir.Metric{Shape: ir.NumberShape, Slots: []ir.Slot{x.slot}, Unit: x.display()}
 		if !c.require(at, v.expr, x, e.name, finite) {
 			return nil
 		}
 		v.value = number{slot: x.slot, dim: x.dim, unit: x.unit, name: e.name, flat: c.flatName(e)}
 	case text, word:
 		w, _ := c.asWord(at, v)
-		m = program.Metric{Shape: program.TextShape, Slots: []program.Slot{w.slot}, Names: w.options}
+		m = ir.Metric{Shape: ir.TextShape, Slots: []ir.Slot{w.slot}, Names: w.options}
 		w.flat = c.flatName(e)
 		v.value = w
 	case figure:
@@ -118,7 +120,7 @@ func (c *checker) defineMetric(e *entity) value {
 		c.mismatch(at, v.expr, x, "a number, a text, a curve, a ranking or a matrix")
 		return nil
 	}
-	if !c.metricTarget(e, program.MetricTarget, m) {
+	if !c.metricTarget(e, ir.MetricTarget, m) {
 		return nil
 	}
 	return v.value
@@ -141,13 +143,13 @@ func (c *checker) expectation(at env, v cases, e lang.Expr) value {
 	return numbers[0].like(mean)
 }
 
-func (c *checker) metricTarget(e *entity, kind program.TargetKind, m program.Metric) bool {
+func (c *checker) metricTarget(e *entity, kind ir.TargetKind, m ir.Metric) bool {
 	for _, slot := range m.Slots {
 		if !c.settled(e.env(), e.decl.Value, slot, model.OnHazard, article(string(kind))) {
 			return false
 		}
 	}
-	m.Reads = c.Values.Keys(program.ResultOf, model.OnResult, m.Slots...)
+	m.Reads = c.Values.Keys(ir.ResultOf, model.OnResult, m.Slots...)
 	e.target = &model.Target{Name: e.name, Label: e.decl.Label, Span: e.ident.Span, Kind: kind, Metric: &m}
 	return true
 }
@@ -159,12 +161,12 @@ func (c *checker) defineRequirement(e *entity) value {
 		return nil
 	}
 	truth := c.truth(cond.ref)
-	if truth == program.None {
+	if truth == ir.None {
 		c.errorf(e.env(), v.expr.Extent(), "a requirement is true or false, and this depends on chance").Hint = "compare its probability: probability(…) < 1e-3"
 		return nil
 	}
 	e.defined = cond.flat
-	if !c.metricTarget(e, program.RequirementTarget, program.Metric{Shape: program.TruthShape, Slots: []program.Slot{truth}, Claim: lang.ExprString(v.expr)}) {
+	if !c.metricTarget(e, ir.RequirementTarget, ir.Metric{Shape: ir.TruthShape, Slots: []ir.Slot{truth}, Claim: lang.ExprString(v.expr)}) {
 		return nil
 	}
 	return declared{e}
@@ -175,7 +177,7 @@ func (k *call) ranking() value {
 		return k.fail("ranking needs something to rank")
 	}
 	numbers := k.same(k.rest...)
-	m := &program.Metric{Shape: program.RankingShape, Slots: slotsOf(numbers), Unit: numbers[0].display()}
+	m := &ir.Metric{Shape: ir.RankingShape, Slots: slotsOf(numbers), Unit: numbers[0].display()}
 	for i, item := range k.rest {
 		n, _ := item.value.(number)
 		m.Names = append(m.Names, cmp.Or(n.name, fmt.Sprintf("%s #%d", lang.ExprString(item.expr), i+1)))
@@ -211,7 +213,7 @@ func (k *call) textsOf(arg located) []string {
 }
 
 // position returns where a text stands among some, as a slot.
-func (k *call) position(name string, among []string) program.Slot {
+func (k *call) position(name string, among []string) ir.Slot {
 	w, ok := k.asWord(k.at, k.named[name])
 	position := k.Values.Const(0)
 	for _, option := range w.options {
@@ -219,22 +221,22 @@ func (k *call) position(name string, among []string) program.Slot {
 		if i < 0 {
 			k.fail("the %s can be %q, which the matrix lacks", name, option)
 		}
-		position = k.Values.Apply(program.Select, k.Values.Apply(program.Equal, w.slot, k.textCode(option)), k.Values.Const(float64(i)), position)
+		position = k.Values.Apply(ir.Select, k.Values.Apply(ir.Equal, w.slot, k.textCode(option)), k.Values.Const(float64(i)), position)
 	}
 	k.failed = k.failed || !ok
 	return position
 }
 
 func (k *call) matrix() value {
-	m := &program.Metric{Shape: program.MatrixShape, Names: k.texts("rows"), Columns: k.texts("columns"), Levels: k.texts("levels")}
+	m := &ir.Metric{Shape: ir.MatrixShape, Names: k.texts("rows"), Columns: k.texts("columns"), Levels: k.texts("levels")}
 	if len(m.Levels) != len(m.Names)*len(m.Columns) || len(m.Levels) == 0 {
 		return k.fail("a matrix of %d rows and %d columns needs a level for each cell, not %d", len(m.Names), len(m.Columns), len(m.Levels))
 	}
-	m.Slots = []program.Slot{k.position("row", m.Names), k.position("column", m.Columns)}
+	m.Slots = []ir.Slot{k.position("row", m.Names), k.position("column", m.Columns)}
 	cell := k.Values.Add(k.Values.Mul(m.Slots[0], k.Values.Const(float64(len(m.Columns)))), m.Slots[1])
 	level := &word{slot: k.textCode(m.Levels[0]), options: union(nil, m.Levels)}
 	for i, name := range m.Levels {
-		level.slot = k.Values.Apply(program.Select, k.Values.Apply(program.Equal, cell, k.Values.Const(float64(i))), k.textCode(name), level.slot)
+		level.slot = k.Values.Apply(ir.Select, k.Values.Apply(ir.Equal, cell, k.Values.Const(float64(i))), k.textCode(name), level.slot)
 	}
 	level.flat = &lang.Member{Of: k.expr, Name: lang.Name{Text: "level"}}
 	return figure{Metric: m, level: level}

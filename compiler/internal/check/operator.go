@@ -4,8 +4,9 @@ import (
 	"math"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 func (c *checker) evalOperation(at env, e *lang.Operation) value {
@@ -92,7 +93,7 @@ func (c *checker) alike(at env, operands ...located) ([]number, bool) {
 }
 
 // combine returns the dimension a × bᵖᵒʷᵉʳ.
-func (c *checker) combine(at env, e lang.Expr, a, b program.Dimension, power float64) (program.Dimension, bool) {
+func (c *checker) combine(at env, e lang.Expr, a, b input.Dimension, power float64) (input.Dimension, bool) {
 	for i := range a {
 		exponent := float64(a[i]) + float64(b[i])*power
 		if math.Abs(exponent-math.Round(exponent)) > 1e-9 || math.Abs(exponent) > 100 {
@@ -113,7 +114,7 @@ func (c *checker) arithmetic(at env, e *lang.Operation, operands []located) valu
 		n := number{dim: numbers[0].dim, unit: numbers[0].unit}
 		switch {
 		case len(numbers) == 1:
-			n.slot = c.Values.Apply(program.Neg, numbers[0].slot)
+			n.slot = c.Values.Apply(ir.Neg, numbers[0].slot)
 		case e.Op == lang.Plus:
 			n.slot = c.Values.Add(numbers[0].slot, numbers[1].slot)
 		default:
@@ -129,9 +130,9 @@ func (c *checker) arithmetic(at env, e *lang.Operation, operands []located) valu
 	if e.Op == lang.Power {
 		return c.power(at, a, operands[1])
 	}
-	op, power := program.Mul, 1.0
+	op, power := ir.Mul, 1.0
 	if e.Op == lang.Divide {
-		op, power = program.Div, -1
+		op, power = ir.Div, -1
 	}
 	dim, ok := c.combine(at, e, a.dim, b.dim, power)
 	if !ok {
@@ -140,7 +141,7 @@ func (c *checker) arithmetic(at env, e *lang.Operation, operands []located) valu
 	n := number{slot: c.Values.Apply(op, a.slot, b.slot), dim: dim}
 	if b.dim == plain {
 		n.unit = a.unit
-	} else if a.dim == plain && op == program.Mul {
+	} else if a.dim == plain && op == ir.Mul {
 		n.unit = b.unit
 	}
 	return n
@@ -161,7 +162,7 @@ func (c *checker) power(at env, base number, exponent located) value {
 	if n.slot == c.Values.Const(2) {
 		return number{slot: c.Values.Mul(base.slot, base.slot), dim: dim}
 	}
-	return number{slot: c.Values.Apply(program.Pow, base.slot, n.slot), dim: dim}
+	return number{slot: c.Values.Apply(ir.Pow, base.slot, n.slot), dim: dim}
 }
 
 func (c *checker) comparison(at env, e *lang.Operation, left, right located) value {
@@ -180,15 +181,15 @@ func (c *checker) comparison(at env, e *lang.Operation, left, right located) val
 	if !ok {
 		return nil
 	}
-	a, b, op := numbers[0].slot, numbers[1].slot, program.Equal
+	a, b, op := numbers[0].slot, numbers[1].slot, ir.Equal
 	if e.Op == lang.Greater || e.Op == lang.GreaterEqual {
 		a, b = b, a
 	}
 	switch e.Op {
 	case lang.Less, lang.Greater:
-		op = program.Less
+		op = ir.Less
 	case lang.LessEqual, lang.GreaterEqual:
-		op = program.LessEqual
+		op = ir.LessEqual
 	default:
 	}
 	truth := c.Values.Apply(op, a, b)
@@ -212,7 +213,7 @@ func (c *checker) equality(at env, left, right located) (result value, handled b
 	case text, word:
 		x, _ := c.asWord(at, left)
 		if y, ok := c.asWord(at, right); ok {
-			return condition{ref: c.switchOn(c.Values.Apply(program.Equal, x.slot, y.slot), left.expr.Extent())}, true
+			return condition{ref: c.switchOn(c.Values.Apply(ir.Equal, x.slot, y.slot), left.expr.Extent())}, true
 		}
 		return nil, true
 	}
@@ -220,13 +221,13 @@ func (c *checker) equality(at env, left, right located) (result value, handled b
 }
 
 // switchOn returns a nameless house that follows a computed truth.
-func (c *checker) switchOn(truth program.Slot, span lang.Span) logic.Ref {
+func (c *checker) switchOn(truth ir.Slot, span lang.Span) logic.Ref {
 	if c.Values.IsConst(truth) {
 		return constant(c.Values.Point(truth) != 0)
 	}
 	ref, ok := c.comparisons[truth]
 	if !ok {
-		_, ref = c.AddEvent(program.Event{P: truth, Q: c.Values.Complement(truth), House: true}, span)
+		_, ref = c.AddEvent(ir.Event{P: truth, Q: c.Values.Complement(truth), House: true}, span)
 		c.comparisons[truth] = ref
 	}
 	return ref

@@ -1,8 +1,8 @@
 package check
 
 import (
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // template is a component as a value.
@@ -83,7 +83,7 @@ func (c *checker) checkUnusedComponents() {
 	var try func(e *entity)
 	try = func(e *entity) {
 		if f, ok := e.value.(*function); ok && f.entity == e && !c.instantiated[e.decl] {
-			c.apply(env{&scope{dry: true}, e, program.None}, e.ident, f, make([]located, len(e.decl.Params)))
+			c.apply(env{&scope{dry: true}, e, ir.None}, e.ident, f, make([]located, len(e.decl.Params)))
 		}
 		if t, ok := e.value.(*template); ok && t.entity == e && !c.instantiated[e.decl] {
 			trial := &entity{name: e.name, ident: e.ident, decl: e.decl, scope: &scope{dry: true, depth: e.scope.depth}}

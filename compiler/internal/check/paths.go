@@ -9,8 +9,8 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // walk is the state of a path on its way through event trees.
@@ -18,7 +18,7 @@ type walk struct {
 	tree   *sequence
 	prefix string // the names of the links passed
 	when   logic.Ref
-	weight program.Slot
+	weight ir.Slot
 	houses *houseState
 }
 
@@ -146,7 +146,7 @@ func (c *checker) pathTargets(start *sequence) ([]*model.Target, []*outcome) {
 		at, seen := index[name]
 		if !seen {
 			at, index[name] = len(targets), len(targets)
-			target := &model.Target{Name: name, Label: a.end.end.Label, Span: a.end.end.Span, Kind: program.SequenceTarget, Default: true}
+			target := &model.Target{Name: name, Label: a.end.end.Label, Span: a.end.end.Span, Kind: ir.SequenceTarget, Default: true}
 			if a.end.outcome != nil {
 				target.Outcome = a.end.outcome.name
 			}

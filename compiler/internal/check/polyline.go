@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // polyline cuts a line through some points into straight pieces no longer than a
@@ -52,7 +52,7 @@ func (k *call) polyline() value {
 	for i, name := range points.names {
 		if array, like := slotOf(points.columns[i]); !slices.Contains(t.names, name) {
 			counter := k.counter()
-			t.add(name, like(k.loop(program.Tabulate, 0, counter, k.Values.Const(float64(t.count)), k.element(array, k.element(segments, counter))), nil))
+			t.add(name, like(k.loop(ir.Tabulate, 0, counter, k.Values.Const(float64(t.count)), k.element(array, k.element(segments, counter))), nil))
 		} else if name != "x" && name != "y" {
 			return k.fail("polyline computes the field %s, so the points cannot have one", name)
 		}

@@ -1,6 +1,6 @@
 package check
 
-import "github.com/psa-lang/psac/runtime/program"
+import "github.com/psa-lang/psac/internal/ir"
 
 var reliabilityBuiltins = []builtin{
 	{"exponential", "rate time", (*call).exponential},
@@ -17,8 +17,8 @@ func (k *call) exponential() value {
 func (k *call) weibull() value {
 	v := k.Values
 	age := v.Sub(k.quantity("time", duration, nonNegative), k.optional("shift", duration, nonNegative, v.Const(0)))
-	scaled := v.Div(v.Apply(program.Max, age, v.Const(0)), k.quantity("scale", duration, positive))
-	return number{slot: v.Hazard(v.Apply(program.Pow, scaled, k.quantity("shape", plain, positive)))}
+	scaled := v.Div(v.Apply(ir.Max, age, v.Const(0)), k.quantity("scale", duration, positive))
+	return number{slot: v.Hazard(v.Apply(ir.Pow, scaled, k.quantity("shape", plain, positive)))}
 }
 
 // repairable moves from the chance of failing on demand to the steady state.
@@ -53,12 +53,12 @@ func (k *call) periodicTest() value {
 	available := one
 	if k.has("available") {
 		cond, ok := k.asCondition(k.at, k.named["available"])
-		if available = k.truth(cond.ref); ok && available == program.None {
+		if available = k.truth(cond.ref); ok && available == ir.None {
 			return k.fail("available must be true or false, and cannot depend on events")
 		}
 		k.failed = k.failed || !ok
 	}
-	return number{slot: v.Apply(program.PeriodicTest,
+	return number{slot: v.Apply(ir.PeriodicTest,
 		failure, k.optional("rate_in_test", rate, nonNegative, failure), k.optional("repair_rate", rate, nonNegative, v.Const(-1)),
 		interval, k.optional("first", duration, nonNegative, interval), k.optional("test_failure", plain, probability, zero),
 		testTime, available, k.optional("coverage", plain, probability, one), k.optional("bad_restart", plain, probability, zero),
@@ -67,11 +67,11 @@ func (k *call) periodicTest() value {
 }
 
 // meanOverInterval returns 1 - (1 - exp(-x)) / x, by its series where that cancels.
-func (k *call) meanOverInterval(x program.Slot) program.Slot {
+func (k *call) meanOverInterval(x ir.Slot) ir.Slot {
 	v := k.Values
 	series := v.Const(0)
 	for n := 7.0; n >= 2; n-- {
 		series = v.Mul(v.Div(x, v.Const(n)), v.Sub(v.Const(1), series))
 	}
-	return v.Apply(program.Select, v.Apply(program.Less, x, v.Const(0.01)), series, v.Sub(v.Const(1), v.Div(v.Hazard(x), x)))
+	return v.Apply(ir.Select, v.Apply(ir.Less, x, v.Const(0.01)), series, v.Sub(v.Const(1), v.Div(v.Hazard(x), x)))
 }

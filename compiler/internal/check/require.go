@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // bounds is a range that a number must keep to.
@@ -26,10 +26,10 @@ var (
 
 // require tests a number now, and has the runtime test it again if it can change.
 func (c *checker) require(at env, e lang.Expr, n number, subject string, b bounds) bool {
-	if at.guard != program.None {
-		n.slot = c.Values.Apply(program.Select, at.guard, n.slot, c.Values.Const(min(max(1, b.min), b.max)))
+	if at.guard != ir.None {
+		n.slot = c.Values.Apply(ir.Select, at.guard, n.slot, c.Values.Const(min(max(1, b.min), b.max)))
 	}
-	check := program.Check{Slot: n.slot, Min: b.min, Max: b.max, Subject: subject, Rule: b.rule, Unit: n.display()}
+	check := ir.Check{Slot: n.slot, Min: b.min, Max: b.max, Subject: subject, Rule: b.rule, Unit: n.display()}
 	if point := c.Values.Point(n.slot); !c.Values.Has(n.slot, model.RunsLater) && !check.Allows(point) {
 		c.report(at, e.Extent(), b.rule, lang.Error, check.Explain(point))
 		return false
@@ -38,8 +38,8 @@ func (c *checker) require(at env, e lang.Expr, n number, subject string, b bound
 	return true
 }
 
-func (c *checker) addCheck(at env, check program.Check) {
-	key := program.Check{Slot: check.Slot, Min: check.Min, Max: check.Max}
+func (c *checker) addCheck(at env, check ir.Check) {
+	key := ir.Check{Slot: check.Slot, Min: check.Min, Max: check.Max}
 	if !c.Values.IsConst(check.Slot) && !at.scope.dry && !c.checked[key] {
 		c.checked[key], c.Checks = true, append(c.Checks, check)
 	}
@@ -52,10 +52,10 @@ func (c *checker) fixed(at env, e lang.Expr, n number, subject string) (float64,
 		return 0, false
 	}
 	x := c.Values.Point(n.slot)
-	if !c.require(env{at.scope, at.owner, program.None}, e, n, subject, finite) {
+	if !c.require(env{at.scope, at.owner, ir.None}, e, n, subject, finite) {
 		return 0, false
 	}
-	c.addCheck(at, program.Check{
+	c.addCheck(at, ir.Check{
 		Slot: n.slot, Min: x, Max: x, Subject: subject, Unit: n.display(), Fixed: true,
 		Rule: "the program was built for " + n.display().Format(x) + ": change it with --set on the sources",
 	})
@@ -76,7 +76,7 @@ func (c *checker) wholeNumber(at env, v located, subject string) (int, bool) {
 }
 
 // settled reports an error if a value depends on something that is known too late for it.
-func (c *checker) settled(at env, e lang.Expr, slot program.Slot, traits model.Traits, what string) bool {
+func (c *checker) settled(at env, e lang.Expr, slot ir.Slot, traits model.Traits, what string) bool {
 	switch {
 	case c.Values.Has(slot, traits&model.OnResult):
 		c.errorf(at, e.Extent(), "%s cannot depend on a result", what).Hint = "probability(…) and frequency(…) are for metrics and requirements"

@@ -3,8 +3,9 @@ package check
 import (
 	"errors"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // scenario is kept as written, for flattening.
@@ -14,12 +15,12 @@ type scenario struct {
 }
 
 // quantityOf returns a value that is known now.
-func (c *checker) quantityOf(at env, v located) (program.Quantity, bool) {
-	var slot program.Slot
-	var q program.Quantity
+func (c *checker) quantityOf(at env, v located) (input.Quantity, bool) {
+	var slot ir.Slot
+	var q input.Quantity
 	switch x := v.value.(type) {
 	case text:
-		return program.Quantity{Text: string(x), TextOnly: true}, true
+		return input.Quantity{Text: string(x), TextOnly: true}, true
 	case condition:
 		slot, q.Boolean = c.truths.Slot(x.ref), true
 	case number:
@@ -28,7 +29,7 @@ func (c *checker) quantityOf(at env, v located) (program.Quantity, bool) {
 		c.mismatch(at, v.expr, v.value, "a number, a text, true or false")
 		return q, false
 	}
-	if slot == program.None {
+	if slot == ir.None {
 		c.errorf(at, v.expr.Extent(), "expected true or false")
 		return q, false
 	}
@@ -37,7 +38,7 @@ func (c *checker) quantityOf(at env, v located) (program.Quantity, bool) {
 	return q, ok
 }
 
-func (c *checker) observation(at env, name string, v located) (o program.Observation, ok bool) {
+func (c *checker) observation(at env, name string, v located) (o input.Observation, ok bool) {
 	o.Name = name
 	l, isList := v.value.(list)
 	if !isList || l.keys == nil {
@@ -51,7 +52,7 @@ func (c *checker) observation(at env, name string, v located) (o program.Observa
 			return o, false
 		}
 		weight, ok := c.fixed(at, v.expr, n, "a likelihood")
-		if o.Likelihoods = append(o.Likelihoods, program.Likelihood{Value: state, Weight: weight}); !ok {
+		if o.Likelihoods = append(o.Likelihoods, input.Likelihood{Value: state, Weight: weight}); !ok {
 			return o, false
 		}
 	}
@@ -60,11 +61,11 @@ func (c *checker) observation(at env, name string, v located) (o program.Observa
 
 // observable returns the name and the states of what evidence can be given on. A
 // hazard curve has no states.
-func observable(v value) (name string, states []program.State, ok bool) {
+func observable(v value) (name string, states []ir.State, ok bool) {
 	switch x := v.(type) {
 	case condition:
 		if x.entity != nil && (x.entity.decl.Kind == lang.GateDecl || x.entity.decl.Kind == lang.EventDecl) {
-			return x.entity.name, program.Truths(), true
+			return x.entity.name, ir.Truths(), true
 		}
 	case cases:
 		if x.entity != nil {
@@ -79,7 +80,7 @@ func observable(v value) (name string, states []program.State, ok bool) {
 }
 
 func (c *checker) defineScenario(e *entity) value {
-	at, out, kept := e.env(), program.Scenario{Name: e.name, Label: e.decl.Label}, &scenario{declared: declared{e}}
+	at, out, kept := e.env(), ir.Scenario{Name: e.name, Label: e.decl.Label}, &scenario{declared: declared{e}}
 	c.fields(at, e.decl, nil)
 	for _, s := range e.decl.Observed {
 		finding := c.locate(at, s.Value)
@@ -88,7 +89,7 @@ func (c *checker) defineScenario(e *entity) value {
 			if !ok {
 				c.mismatch(at, v.expr, v.value, "an event, a gate, a variable or a hazard to observe").Hint = "a param or a house is changed with set"
 			} else if o, ok := c.observation(at, name, finding); ok {
-				if _, err := o.Weights(states); err != nil && states != nil {
+				if _, err := ir.Weights(o, states); err != nil && states != nil {
 					c.errorf(at, s.Value.Extent(), "%v", err)
 				}
 				out.Given, kept.observed = append(out.Given, o), append(kept.observed, &lang.Setting{Target: flatOf(v.value), Value: flatOf(finding.value)})
@@ -99,7 +100,7 @@ func (c *checker) defineScenario(e *entity) value {
 		to := c.locate(at, s.Value)
 		q, ok := c.quantityOf(at, to)
 		for _, v := range c.spread(at, []located{c.locate(at, s.Target)}) {
-			if override := (program.Override{Name: c.inputName(v.value), Value: q}); ok && c.canSet(at, v, s.Value, override) {
+			if override := (input.Override{Name: c.inputName(v.value), Value: q}); ok && c.canSet(at, v, s.Value, override) {
 				out.Set, kept.sets = append(out.Set, override), append(kept.sets, &lang.Setting{Target: flatOf(v.value), Value: flatOf(to.value)})
 			}
 		}
@@ -125,12 +126,12 @@ func (c *checker) inputName(v value) string {
 	return name
 }
 
-func (c *checker) canSet(at env, target located, to lang.Expr, override program.Override) bool {
+func (c *checker) canSet(at env, target located, to lang.Expr, override input.Override) bool {
 	if at.scope.dry {
 		return false
 	}
-	_, err := override.Inputs(c.Inputs)
-	if _, unknown := errors.AsType[*program.UnknownNameError](err); unknown {
+	_, err := ir.Overridden(c.Inputs, override)
+	if _, unknown := errors.AsType[*input.UnknownNameError](err); unknown {
 		c.mismatch(at, target.expr, target.value, "a param, a house, an event or a random variable to set").Hint = "what follows from other things can only be observed"
 	} else if err != nil {
 		c.errorf(at, to.Extent(), "%v", err)

@@ -7,8 +7,9 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/load"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/spelling"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // scope is a namespace: a package or one part. As a value it is that part or import.
@@ -99,10 +100,10 @@ type env struct {
 	scope *scope
 	owner *entity // the declaration that it is part of
 	// guard is true where the branch being evaluated is taken; None outside any if.
-	guard program.Slot
+	guard ir.Slot
 }
 
-func (e *entity) env() env { return env{e.scope, e, program.None} }
+func (e *entity) env() env { return env{e.scope, e, ir.None} }
 
 func (c *checker) packageScope(pkg *load.Package, alias string) *scope {
 	if s, ok := c.packages[pkg]; ok {
@@ -178,7 +179,7 @@ func (c *checker) suggest(s *scope, name string, others ...string) string {
 	for ; s != nil; s = s.parent {
 		others = append(others, s.memberNames()...)
 	}
-	return lang.Suggest(name, others)
+	return spelling.Suggest(name, others)
 }
 
 // use evaluates an entity that an expression names.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 type outcome struct {
@@ -18,7 +18,7 @@ type outcome struct {
 // into paths: the houses in force depend on how it is reached.
 type sequence struct {
 	*entity
-	frequency program.Slot
+	frequency ir.Slot
 	route     *route
 	hazard    string
 	arrivals  []arrival        // once unfolded
@@ -87,7 +87,7 @@ func (c *checker) defineOutcome(e *entity) value {
 
 func (c *checker) defineSequence(e *entity) value {
 	at := e.env()
-	s := &sequence{entity: e, frequency: program.None}
+	s := &sequence{entity: e, frequency: ir.None}
 	fields, ok := c.fields(at, e.decl, nil, "initiator")
 	if initiator, given := fields["initiator"]; given && ok {
 		ok = c.startSequence(s, initiator)
@@ -168,7 +168,7 @@ func (c *checker) checkSettings(at env, settings []*lang.Setting) ([]setting, bo
 	for _, s := range settings {
 		target := c.locate(at, s.Target)
 		to, ok := c.asCondition(at, c.locate(at, s.Value))
-		if ok && c.truth(to.ref) == program.None {
+		if ok && c.truth(to.ref) == ir.None {
 			c.errorf(at, s.Value.Extent(), "a house is set to true or false, and cannot depend on events")
 			ok = false
 		}
@@ -205,7 +205,7 @@ func (c *checker) checkSwitchedHouses() {
 func (c *checker) checkFork(at env, fork *lang.Fork, ends *int) []branch {
 	var branches []branch
 	var conditions []logic.Ref
-	var chances []program.Slot
+	var chances []ir.Slot
 	ok := true
 	for _, b := range fork.Branches {
 		out := branch{written: condition{ref: logic.True}, when: logic.True, chance: number{slot: c.Values.Const(1)}}
@@ -244,10 +244,10 @@ func (c *checker) checkFork(at env, fork *lang.Fork, ends *int) []branch {
 }
 
 // remainder returns the chance of the else of a fork of chances.
-func (c *checker) remainder(at env, b *lang.Branch, conditions []logic.Ref, chances []program.Slot) (program.Slot, bool) {
+func (c *checker) remainder(at env, b *lang.Branch, conditions []logic.Ref, chances []ir.Slot) (ir.Slot, bool) {
 	if conditions != nil {
 		c.errorf(at, b.Span, `"else" is unclear after both conditions and chances`).Hint = "nest one fork inside the other"
-		return program.None, false
+		return ir.None, false
 	}
-	return c.Values.Apply(program.Max, c.Values.Const(0), c.Values.Complement(c.Values.Add(chances...))), true
+	return c.Values.Apply(ir.Max, c.Values.Const(0), c.Values.Complement(c.Values.Add(chances...))), true
 }

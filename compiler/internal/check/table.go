@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/sheet"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // maxRows limits a table.
@@ -19,7 +19,7 @@ type table struct {
 	columns []value // each a number or a word whose slot is an array
 	// positions is the array of the rows in use. count is how many, or -1 if that is
 	// known only when the model runs.
-	positions program.Slot
+	positions ir.Slot
 	count     int
 	flat      lang.Expr
 
@@ -39,11 +39,11 @@ var tableBuiltins = []builtin{
 }
 
 func (c *checker) newTable(count int) *table {
-	return &table{count: count, positions: c.loop(program.Positions, 0, c.Values.Const(float64(count)))}
+	return &table{count: count, positions: c.loop(ir.Positions, 0, c.Values.Const(float64(count)))}
 }
 
-func (c *checker) data(values []float64) program.Slot {
-	return c.Values.Filled(program.Instr{Op: program.Data, Data: values}, 0)
+func (c *checker) data(values []float64) ir.Slot {
+	return c.Values.Filled(ir.Instr{Op: ir.Data, Data: values}, 0)
 }
 
 func (t *table) add(name string, column value) {
@@ -51,27 +51,27 @@ func (t *table) add(name string, column value) {
 }
 
 // slotOf returns the slot of a number or a word, and a way to make one like it.
-func slotOf(v value) (program.Slot, func(program.Slot, lang.Expr) value) {
+func slotOf(v value) (ir.Slot, func(ir.Slot, lang.Expr) value) {
 	if w, ok := v.(word); ok {
-		return w.slot, func(slot program.Slot, flat lang.Expr) value { return word{slot, w.options, w.open, flat} }
+		return w.slot, func(slot ir.Slot, flat lang.Expr) value { return word{slot, w.options, w.open, flat} }
 	}
 	n, _ := v.(number)
-	return n.slot, func(slot program.Slot, flat lang.Expr) value {
+	return n.slot, func(slot ir.Slot, flat lang.Expr) value {
 		return number{slot: slot, dim: n.dim, unit: n.unit, flat: flat}
 	}
 }
 
 // element reads an array, at compile time if it can.
-func (c *checker) element(array, position program.Slot) program.Slot {
-	if in := c.Values.Code[array]; c.Values.IsConst(position) && in.Op == program.Data {
+func (c *checker) element(array, position ir.Slot) ir.Slot {
+	if in := c.Values.Code[array]; c.Values.IsConst(position) && in.Op == ir.Data {
 		return c.Values.Const(in.Data[int(c.Values.Point(position))])
-	} else if c.Values.IsConst(position) && in.Op == program.Pack {
+	} else if c.Values.IsConst(position) && in.Op == ir.Pack {
 		return in.Args[int(c.Values.Point(position))]
 	}
-	return c.Values.Apply(program.Element, array, position)
+	return c.Values.Apply(ir.Element, array, position)
 }
 
-func (c *checker) rowAt(t *table, position program.Slot, flat lang.Expr) record {
+func (c *checker) rowAt(t *table, position ir.Slot, flat lang.Expr) record {
 	r := record{names: t.names, flat: flat}
 	for i, column := range t.columns {
 		array, like := slotOf(column)
@@ -139,15 +139,15 @@ func (k *call) pack(rows []located) *table {
 func (k *call) packColumn(cells []located) value {
 	if _, isNumber := cells[0].value.(number); isNumber {
 		numbers := k.same(cells...)
-		return numbers[0].like(k.loop(program.Pack, 0, slotsOf(numbers)...))
+		return numbers[0].like(k.loop(ir.Pack, 0, slotsOf(numbers)...))
 	}
 	column := word{open: true}
-	var slots []program.Slot
+	var slots []ir.Slot
 	for _, cell := range cells {
 		w, ok := k.asWord(k.at, cell)
 		slots, column.options, k.failed = append(slots, w.slot), union(column.options, w.options), k.failed || !ok
 	}
-	column.slot = k.loop(program.Pack, 0, slots...)
+	column.slot = k.loop(ir.Pack, 0, slots...)
 	return column
 }
 
@@ -177,10 +177,10 @@ func (k *call) tabulate(each *lang.For, over located) value {
 			field, k.failed = w, k.failed || !ok
 		}
 		slot, like := slotOf(field)
-		if in := k.Values.Code[slot]; in.Op == program.Element && in.Args[1] == counter {
+		if in := k.Values.Code[slot]; in.Op == ir.Element && in.Args[1] == counter {
 			slot = in.Args[0] // a column passed on as it is
 		} else {
-			slot = k.loop(program.Tabulate, 0, counter, k.Values.Const(float64(source.count)), slot)
+			slot = k.loop(ir.Tabulate, 0, counter, k.Values.Const(float64(source.count)), slot)
 		}
 		t.add(r.names[i], like(slot, nil))
 	}
@@ -212,6 +212,6 @@ func (k *call) near() value {
 		return k.fail("near takes a whole table")
 	}
 	nearby := table{names: t.names, columns: t.columns, count: -1}
-	nearby.positions = k.loop(program.Near, 0, x.slot, y.slot, k.quantity("x", x.dim, finite), k.quantity("y", x.dim, finite), k.quantity("radius", x.dim, nonNegative))
+	nearby.positions = k.loop(ir.Near, 0, x.slot, y.slot, k.quantity("x", x.dim, finite), k.quantity("y", x.dim, finite), k.quantity("radius", x.dim, nonNegative))
 	return &nearby
 }

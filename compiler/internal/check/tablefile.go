@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/psa-lang/psac/compiler/internal/sheet"
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -93,7 +94,7 @@ func (k *call) readColumn(t *table, i int, kind located) value {
 	unit := k.check(k.asNumber(k.at, kind))
 	scale, ok := k.fixed(k.at, kind.expr, unit, "the unit of a column")
 	if _, stated := fieldName(t.header[i].Value); stated != "" && ok {
-		if own, known := lang.LookupUnit(stated); known && (math.Abs(own.Scale/scale-1) > 1e-9 || own.Powers != unit.dim) {
+		if own, known := units.Lookup(stated); known && (math.Abs(own.Scale/scale-1) > 1e-9 || own.Powers != unit.dim) {
 			k.errorf(k.at, t.header[i].Span, "this column is in %s, but the model reads it in units of %s", stated, lang.ExprString(kind.expr))
 			ok = false
 		}

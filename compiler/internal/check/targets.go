@@ -5,13 +5,13 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // starts reports whether paths begin at the sequence, rather than only pass through.
 func (s *sequence) starts() bool {
-	return s.frequency != program.None || s.hazard != "" || s.levels || s.trigger != logic.False || !s.linked
+	return s.frequency != ir.None || s.hazard != "" || s.levels || s.trigger != logic.False || !s.linked
 }
 
 // collectTargets lists what can be reported, in the order declared.
@@ -56,12 +56,12 @@ func (c *checker) collectTargets() {
 
 func (c *checker) logicTarget(e *entity, cond condition) *model.Target {
 	target := &model.Target{
-		Name: e.name, Label: e.decl.Label, Span: e.ident.Span, Kind: program.EventTarget,
-		Terms: []model.Term{{Frequency: program.None, Weight: c.Values.Const(1), When: cond.ref}},
+		Name: e.name, Label: e.decl.Label, Span: e.ident.Span, Kind: ir.EventTarget,
+		Terms: []model.Term{{Frequency: ir.None, Weight: c.Values.Const(1), When: cond.ref}},
 	}
 	switch e.decl.Kind {
 	case lang.GateDecl:
-		target.Kind, target.Default = program.GateTarget, c.isTop(e)
+		target.Kind, target.Default = ir.GateTarget, c.isTop(e)
 	case lang.EventDecl, lang.InitiatorDecl:
 	default:
 		return nil
@@ -89,12 +89,12 @@ func (c *checker) outcomeTarget(o *outcome, terms []model.Term) *model.Target {
 		whole.Initiator, terms = "", nil
 		terms = append(terms, whole)
 	}
-	bare := slices.IndexFunc(terms, func(t model.Term) bool { return t.Frequency == program.None && t.Hazard == "" })
+	bare := slices.IndexFunc(terms, func(t model.Term) bool { return t.Frequency == ir.None && t.Hazard == "" })
 	if bare >= 0 && slices.ContainsFunc(terms, func(t model.Term) bool { return t.Initiator != terms[bare].Initiator }) {
 		c.errorf(o.env(), o.ident.Span, "%s sums several sequences, but %s has no frequency", o.name, terms[bare].Initiator).
 			Hint = "give it a frequency, or lead to it with goto"
 	}
-	return &model.Target{Name: o.name, Label: o.decl.Label, Span: o.ident.Span, Kind: program.OutcomeTarget, Default: c.inRoot(o.entity) || terms != nil, Terms: terms}
+	return &model.Target{Name: o.name, Label: o.decl.Label, Span: o.ident.Span, Kind: ir.OutcomeTarget, Default: c.inRoot(o.entity) || terms != nil, Terms: terms}
 }
 
 // checkTargetNames catches a name in backticks that spells another's full name.

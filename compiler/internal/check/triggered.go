@@ -7,8 +7,8 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // noEnd is the state of a tree that was never started.
@@ -21,13 +21,13 @@ func (u *unfolder) tosses(w walk, r *route) []logic.Ref {
 		return nil
 	}
 	v := &model.Variable{Name: fmt.Sprintf("%s#%d", u.start.name, len(u.Variables)), Forced: u.Values.Const(-1)}
-	var chances []program.Slot
+	var chances []ir.Slot
 	for i, b := range r.fork.Branches {
 		if b.When != nil {
 			u.errorf(w.tree.env(), b.Span, "in a tree that an event starts, exactly one branch must be taken").Hint = "use if and else, or a fork of chances"
 			return nil
 		}
-		v.States, chances = append(v.States, program.State{Name: strconv.Itoa(i + 1)}), append(chances, r.branches[i].chance.slot)
+		v.States, chances = append(v.States, ir.State{Name: strconv.Itoa(i + 1)}), append(chances, r.branches[i].chance.slot)
 	}
 	if !u.require(w.tree.env(), &lang.Paren{Span: r.fork.Branches[0].Span}, number{slot: u.Values.Add(chances...)}, "the sum of a fork's chances in "+w.tree.name, sumsToOne) {
 		return nil
@@ -83,7 +83,7 @@ func (c *checker) sequenceMember(at env, e *lang.Member, s *sequence) value {
 // endTargets reports a triggered tree, and adds its paths to their outcomes.
 func (c *checker) endTargets(s *sequence, reached map[*outcome][]model.Term) []*model.Target {
 	for _, a := range c.unfold(s) {
-		reached[a.end.outcome] = append(reached[a.end.outcome], model.Term{Initiator: s.name, Frequency: program.None, Weight: c.Values.Const(1), When: a.when})
+		reached[a.end.outcome] = append(reached[a.end.outcome], model.Term{Initiator: s.name, Frequency: ir.None, Weight: c.Values.Const(1), When: a.when})
 	}
 	targets := []*model.Target{c.ends(s, "end").entity.target}
 	targets[0].Default = !s.used && c.inRoot(s.entity)

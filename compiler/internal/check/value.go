@@ -2,8 +2,9 @@ package check
 
 import (
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // value is what an expression stands for. It is nil after an error.
@@ -13,13 +14,13 @@ type value interface {
 }
 
 type number struct {
-	slot   program.Slot
-	dim    program.Dimension
-	unit   program.Unit     // as written; zero when the value is computed
-	hazard *program.Hazard  // when it names one
-	name   string           // of the param or metric that it is
-	zero   bool             // the literal 0, which has every dimension
-	ends   *[2]program.Slot // of a bounded distribution
+	slot   ir.Slot
+	dim    input.Dimension
+	unit   input.Unit  // as written; zero when the value is computed
+	hazard *ir.Hazard  // when it names one
+	name   string      // of the param or metric that it is
+	zero   bool        // the literal 0, which has every dimension
+	ends   *[2]ir.Slot // of a bounded distribution
 	flat   lang.Expr
 }
 
@@ -58,7 +59,7 @@ func article(noun string) string {
 }
 
 // display returns the unit in which to show the number.
-func (n number) display() program.Unit {
+func (n number) display() input.Unit {
 	if n.unit.Scale != 0 {
 		return n.unit
 	}
@@ -129,7 +130,7 @@ func (c *checker) asNumber(at env, v located) (number, bool) {
 }
 
 // asQuantity requires a number of one dimension.
-func (c *checker) asQuantity(at env, v located, dim program.Dimension, want string) (number, bool) {
+func (c *checker) asQuantity(at env, v located, dim input.Dimension, want string) (number, bool) {
 	n, ok := v.value.(number)
 	if ok && (n.dim == dim || n.zero) {
 		n.dim = dim
@@ -166,7 +167,7 @@ func (c *checker) asCondition(at env, v located) (condition, bool) {
 }
 
 var (
-	plain    = program.Dimension{}
-	duration = program.Dimension{1}
-	rate     = program.Dimension{-1}
+	plain    = input.Dimension{}
+	duration = input.Dimension{1}
+	rate     = input.Dimension{-1}
 )

@@ -7,8 +7,9 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // rowTolerance lets thirds be written 0.333. A row is then scaled to sum to 1.
@@ -24,13 +25,13 @@ type states struct {
 	*checker
 	at     env
 	values []value
-	list   []program.State
+	list   []ir.State
 	index  map[string]int
 }
 
 // find returns a state's position, or -1 after an error.
 func (s *states) find(v located) int {
-	var state program.State
+	var state ir.State
 	switch x := v.value.(type) {
 	case text:
 		state.Name = string(x)
@@ -50,7 +51,7 @@ func (s *states) find(v located) int {
 			s.errorf(s.at, v.expr.Extent(), "a state must be a finite number")
 			return -1
 		}
-		state.Quantity = &program.Quantity{Value: s.Values.Point(x.slot), Dimension: x.dim, Unit: x.display()}
+		state.Quantity = &input.Quantity{Value: s.Values.Point(x.slot), Dimension: x.dim, Unit: x.display()}
 		state.Name, v.value = state.Quantity.String(), x
 	default:
 		s.mismatch(s.at, v.expr, v.value, "a text or a number as a state")
@@ -105,7 +106,7 @@ func (c *checker) defineVariable(e *entity, v located) value {
 	if certain {
 		holds = c.determined(rows, len(s.list))
 	} else {
-		forced := c.input(e, program.VariableInput, number{slot: c.Values.Const(-1)}, s.list...).Slot
+		forced := c.input(e, ir.VariableInput, number{slot: c.Values.Const(-1)}, s.list...).Slot
 		holds = c.addVariable(&model.Variable{Name: e.name, Label: e.decl.Label, States: s.list, Cases: rows, Forced: forced}, e.ident.Span)
 	}
 	e.defined = flatOf(v.value)
@@ -115,10 +116,10 @@ func (c *checker) defineVariable(e *entity, v located) value {
 // nameVariable makes an entity a variable that has each state where a formula holds.
 func (c *checker) nameVariable(e *entity, s *states, holds []logic.Ref) cases {
 	out := cases{entity: e, flat: c.flatName(e)}
-	e.target = &model.Target{Name: e.name, Label: e.decl.Label, Span: e.ident.Span, Kind: program.VariableTarget, States: s.list}
+	e.target = &model.Target{Name: e.name, Label: e.decl.Label, Span: e.ident.Span, Kind: ir.VariableTarget, States: s.list}
 	for i, when := range holds {
 		out.rows = append(out.rows, row{[]logic.Ref{when}, s.values[i]})
-		e.target.Terms = append(e.target.Terms, model.Term{Frequency: program.None, Weight: c.Values.Const(1), When: when})
+		e.target.Terms = append(e.target.Terms, model.Term{Frequency: ir.None, Weight: c.Values.Const(1), When: when})
 	}
 	return out
 }
@@ -138,9 +139,9 @@ func (c *checker) determined(rows []model.VariableCase, states int) []logic.Ref 
 }
 
 func (c *checker) addVariable(v *model.Variable, at lang.Span) []logic.Ref {
-	unset := c.Values.Filled(program.Instr{Op: program.StateOf, Key: v.Name}, 0)
+	unset := c.Values.Filled(ir.Instr{Op: ir.StateOf, Key: v.Name}, 0)
 	for i, state := range v.States {
-		event, leaf := c.AddEvent(program.Event{Name: v.Name + " = " + state.Name, Label: v.Label, P: unset, Q: unset, Role: program.StateRole, Of: v.Name}, at)
+		event, leaf := c.AddEvent(ir.Event{Name: v.Name + " = " + state.Name, Label: v.Label, P: unset, Q: unset, Role: ir.StateRole, Of: v.Name}, at)
 		event.Variable, event.State, v.Leaves = v, i, append(v.Leaves, leaf)
 	}
 	c.Variables = append(c.Variables, v)
@@ -163,7 +164,7 @@ func (c *checker) spreadChances(at env, v located) value {
 }
 
 // chances returns the chance of each state known so far, or nil after an error.
-func (s *states) chances(e *entity, v located) []program.Slot {
+func (s *states) chances(e *entity, v located) []ir.Slot {
 	zero := s.Values.Const(0)
 	l, isList := v.value.(list)
 	if !isList {
@@ -175,7 +176,7 @@ func (s *states) chances(e *entity, v located) []program.Slot {
 	if l.written != nil {
 		v.expr = l.written
 	}
-	var chances []program.Slot
+	var chances []ir.Slot
 	given := make([]int, len(l.keys))
 	for i, key := range l.keys {
 		n, ok := s.asQuantity(s.at, located{l.items[i], v.expr}, plain, "a probability")
@@ -197,7 +198,7 @@ func (s *states) chances(e *entity, v located) []program.Slot {
 	return s.normalised(e, v.expr, chances)
 }
 
-func (s *states) normalised(e *entity, written lang.Expr, chances []program.Slot) []program.Slot {
+func (s *states) normalised(e *entity, written lang.Expr, chances []ir.Slot) []ir.Slot {
 	sum, fixed := 0.0, true
 	for _, chance := range chances {
 		sum, fixed = sum+s.Values.Point(chance), fixed && s.Values.IsConst(chance)

@@ -4,14 +4,14 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // word is a text that is chosen when the model runs. Its slot holds the text's
 // position in the model's list.
 type word struct {
-	slot    program.Slot
+	slot    ir.Slot
 	options []string
 	open    bool // it comes from data, where other texts could have stood
 	flat    lang.Expr
@@ -28,7 +28,7 @@ func (c *checker) textNumber(t string) int {
 	return code
 }
 
-func (c *checker) textCode(t string) program.Slot { return c.Values.Const(float64(c.textNumber(t))) }
+func (c *checker) textCode(t string) ir.Slot { return c.Values.Const(float64(c.textNumber(t))) }
 
 func (c *checker) asWord(at env, v located) (word, bool) {
 	switch x := v.value.(type) {
@@ -45,7 +45,7 @@ func (c *checker) asWord(at env, v located) (word, bool) {
 func (c *checker) wordCases(w word, at lang.Span) cases {
 	out := cases{flat: w.flat}
 	for _, option := range w.options {
-		is := c.switchOn(c.Values.Apply(program.Equal, w.slot, c.textCode(option)), at)
+		is := c.switchOn(c.Values.Apply(ir.Equal, w.slot, c.textCode(option)), at)
 		out.rows = append(out.rows, row{[]logic.Ref{is}, text(option)})
 	}
 	return out

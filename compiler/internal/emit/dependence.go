@@ -6,7 +6,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // maxContexts limits the joint states that the diagrams are evaluated for.
@@ -19,27 +19,27 @@ const maxContexts = 512
 type independence struct {
 	*emitter
 	rewriter *logic.Rewriter
-	context  map[*model.Variable]program.Slot
+	context  map[*model.Variable]ir.Slot
 	truths   *model.Truths
 	states   map[*model.Variable][]logic.Ref
 }
 
 func (e *emitter) newIndependence(ancestors []int) *independence {
-	d := &independence{emitter: e, context: map[*model.Variable]program.Slot{}, states: map[*model.Variable][]logic.Ref{}}
+	d := &independence{emitter: e, context: map[*model.Variable]ir.Slot{}, states: map[*model.Variable][]logic.Ref{}}
 	d.rewriter = logic.NewRewriter(e.Logic, e.Logic, d.leaf)
 	d.chooseContext(ancestors)
 	return d
 }
 
 func (d *independence) newTruths() *model.Truths {
-	return d.NewTruths(func(id int) program.Slot {
+	return d.NewTruths(func(id int) ir.Slot {
 		event := d.Events[id]
 		if slot, ok := d.context[event.Variable]; ok {
-			return d.Values.Apply(program.Equal, slot, d.Values.Const(float64(event.State)))
+			return d.Values.Apply(ir.Equal, slot, d.Values.Const(float64(event.State)))
 		} else if event.House {
 			return event.P
 		}
-		return program.None
+		return ir.None
 	})
 }
 
@@ -57,12 +57,12 @@ func (d *independence) chooseContext(ancestors []int) {
 	}
 	waiting := slices.DeleteFunc(slices.Clone(d.Variables), func(v *model.Variable) bool { _, used := children[v]; return !used })
 	slices.SortStableFunc(waiting, func(a, b *model.Variable) int { return children[b] - children[a] })
-	context, size := &program.Context{Weight: d.Values.Const(1)}, 1
+	context, size := &ir.Context{Weight: d.Values.Const(1)}, 1
 	for {
 		d.truths = d.newTruths()
 		next := slices.IndexFunc(waiting, func(v *model.Variable) bool {
 			return size*len(v.States) <= maxContexts && !slices.ContainsFunc(v.Cases, func(c model.VariableCase) bool {
-				return d.truths.Slot(d.Logic.And(c.Tests...)) == program.None
+				return d.truths.Slot(d.Logic.And(c.Tests...)) == ir.None
 			})
 		})
 		if next < 0 {
@@ -70,46 +70,46 @@ func (d *independence) chooseContext(ancestors []int) {
 		}
 		v := waiting[next]
 		waiting, size = slices.Delete(waiting, next, next+1), size*len(v.States)
-		d.context[v] = d.Values.Filled(program.Instr{Op: program.StateOf, Key: v.Name}, 0)
-		context.Variables = append(context.Variables, program.ContextVariable{Slot: d.context[v], States: len(v.States)})
+		d.context[v] = d.Values.Filled(ir.Instr{Op: ir.StateOf, Key: v.Name}, 0)
+		context.Variables = append(context.Variables, ir.ContextVariable{Slot: d.context[v], States: len(v.States)})
 		context.Weight = d.Values.Mul(context.Weight, d.chanceOfState(v))
 		d.program.Context = context
 	}
 }
 
 // chanceOfState returns the chance of the state that a context variable is in.
-func (d *independence) chanceOfState(v *model.Variable) program.Slot {
+func (d *independence) chanceOfState(v *model.Variable) ir.Slot {
 	total := d.Values.Const(0)
 	for _, c := range v.Cases {
 		chance := d.Values.Const(0)
 		for state, p := range d.chances(v, c) {
-			chance = d.Values.Apply(program.Select, d.Values.Apply(program.Equal, d.context[v], d.Values.Const(float64(state))), p, chance)
+			chance = d.Values.Apply(ir.Select, d.Values.Apply(ir.Equal, d.context[v], d.Values.Const(float64(state))), p, chance)
 		}
-		total = d.Values.Apply(program.Select, d.truths.Slot(d.Logic.And(c.Tests...)), chance, total)
+		total = d.Values.Apply(ir.Select, d.truths.Slot(d.Logic.And(c.Tests...)), chance, total)
 	}
 	return total
 }
 
 // chances lets an intervention replace a variable's own chances, if one may come.
-func (e *emitter) chances(v *model.Variable, c model.VariableCase) []program.Slot {
+func (e *emitter) chances(v *model.Variable, c model.VariableCase) []ir.Slot {
 	if e.Values.Point(v.Forced) < 0 && !e.free[v.Forced] {
 		if !e.unforced[v] && !e.Values.IsConst(v.Forced) {
 			e.unforced[v] = true
-			e.program.Checks = append(e.program.Checks, program.Check{
+			e.program.Checks = append(e.program.Checks, ir.Check{
 				Slot: v.Forced, Min: -1, Max: -1, Fixed: true, Subject: "the state set for " + v.Name,
 				Rule: "the program was built to leave it to chance: run the sources, or build with --keep",
 			})
 		}
 		return c.Chances
 	}
-	natural, out := e.Values.Apply(program.Less, v.Forced, e.Values.Const(0)), make([]program.Slot, len(c.Chances))
+	natural, out := e.Values.Apply(ir.Less, v.Forced, e.Values.Const(0)), make([]ir.Slot, len(c.Chances))
 	for state, p := range c.Chances {
-		out[state] = e.Values.Apply(program.Select, natural, p, e.Values.Apply(program.Equal, v.Forced, e.Values.Const(float64(state))))
+		out[state] = e.Values.Apply(ir.Select, natural, p, e.Values.Apply(ir.Equal, v.Forced, e.Values.Const(float64(state))))
 	}
 	return out
 }
 
-func (d *independence) add(event program.Event, like *model.Event) logic.Ref {
+func (d *independence) add(event ir.Event, like *model.Event) logic.Ref {
 	_, ref := d.AddEvent(event, like.Span)
 	return ref
 }
@@ -148,9 +148,9 @@ func (d *independence) tossed(leaf *model.Event) []logic.Ref {
 			if p == d.Values.Const(0) {
 				continue
 			} else if total := d.Values.Add(p, rest); rest != d.Values.Const(0) {
-				coin = d.add(program.Event{
-					Name: v.Name + " = " + v.States[state].Name, Role: program.ChoiceRole, Of: v.Name,
-					P: d.Values.Ratio(p, total), Q: d.Values.Apply(program.Select, p, d.Values.Div(rest, total), d.Values.Const(1)),
+				coin = d.add(ir.Event{
+					Name: v.Name + " = " + v.States[state].Name, Role: ir.ChoiceRole, Of: v.Name,
+					P: d.Values.Ratio(p, total), Q: d.Values.Apply(ir.Select, p, d.Values.Div(rest, total), d.Values.Const(1)),
 				}, leaf)
 			}
 			ways[state], reached = append(ways[state], d.Logic.And(reached, coin)), d.Logic.And(reached, coin.Not())
@@ -165,7 +165,7 @@ func (d *independence) tossed(leaf *model.Event) []logic.Ref {
 // piece is the cases of an event that differ only in their context.
 type piece struct {
 	when  logic.Ref
-	event program.Event
+	event ir.Event
 }
 
 func (d *independence) conditional(event *model.Event) logic.Ref {
@@ -197,11 +197,11 @@ func (d *independence) conditional(event *model.Event) logic.Ref {
 // nil unless every piece then has a case in every context.
 func (d *independence) pieces(event *model.Event, useContext bool) []piece {
 	var pieces []piece
-	contexts := map[program.Slot]bool{}
+	contexts := map[ir.Slot]bool{}
 	for _, c := range event.Cases {
 		applies, rest := d.Values.Const(1), []logic.Ref{}
 		for _, test := range c.Tests {
-			if truth := d.truths.Slot(test); useContext && truth != program.None {
+			if truth := d.truths.Slot(test); useContext && truth != ir.None {
 				applies = d.Values.Mul(applies, truth)
 			} else {
 				rest = append(rest, test)
@@ -211,7 +211,7 @@ func (d *independence) pieces(event *model.Event, useContext bool) []piece {
 		when := d.Logic.And(rest...)
 		i := slices.IndexFunc(pieces, func(p piece) bool { return p.when == when })
 		if i < 0 || !useContext {
-			pieces = append(pieces, piece{when, program.Event{Name: event.Name, Label: event.Label, Role: program.CaseRole, Of: event.Name, P: c.P, Q: c.Q, Fragility: c.Fragility}})
+			pieces = append(pieces, piece{when, ir.Event{Name: event.Name, Label: event.Label, Role: ir.CaseRole, Of: event.Name, P: c.P, Q: c.Q, Fragility: c.Fragility}})
 		} else if !d.merge(&pieces[i].event, applies, c) {
 			return nil
 		}
@@ -222,13 +222,13 @@ func (d *independence) pieces(event *model.Event, useContext bool) []piece {
 	return pieces
 }
 
-func (d *independence) merge(into *program.Event, applies program.Slot, c model.EventCase) bool {
-	pick := func(now, before program.Slot) program.Slot {
-		return d.Values.Apply(program.Select, applies, now, before)
+func (d *independence) merge(into *ir.Event, applies ir.Slot, c model.EventCase) bool {
+	pick := func(now, before ir.Slot) ir.Slot {
+		return d.Values.Apply(ir.Select, applies, now, before)
 	}
 	into.P, into.Q = pick(c.P, into.P), pick(c.Q, into.Q)
 	if was, now := into.Fragility, c.Fragility; was != nil && now != nil {
-		into.Fragility = &program.Fragility{Capacity: was.Capacity, Margin: pick(now.Margin, was.Margin), BetaR: pick(now.BetaR, was.BetaR), BetaU: pick(now.BetaU, was.BetaU)}
+		into.Fragility = &ir.Fragility{Capacity: was.Capacity, Margin: pick(now.Margin, was.Margin), BetaR: pick(now.BetaR, was.BetaR), BetaU: pick(now.BetaU, was.BetaU)}
 	}
 	return (into.Fragility == nil) == (c.Fragility == nil)
 }

@@ -17,7 +17,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/compiler/internal/solve"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Options says what a program is for.
@@ -27,7 +27,7 @@ type Options struct {
 	// Extras are targets to include if that costs little.
 	Extras []int
 	// Keep lists inputs that must stay free to change.
-	Keep []program.Slot
+	Keep []ir.Slot
 	// KeepEvents and KeepHouses ask that constants stay free, if that takes no more
 	// than KeepSteps in any module.
 	KeepEvents, KeepHouses bool
@@ -51,7 +51,7 @@ type Options struct {
 type emitter struct {
 	*model.Model
 	Options
-	program  *program.Program
+	program  *ir.Program
 	memory   *solve.Memory
 	start    time.Time
 	free     []bool // slots that depend on a kept input
@@ -60,7 +60,7 @@ type emitter struct {
 }
 
 func newEmitter(m *model.Model, options Options) *emitter {
-	p := &program.Program{
+	p := &ir.Program{
 		Inputs: m.Inputs, Checks: slices.Clone(m.Checks), Hazards: m.Hazards, Capacities: m.Capacities,
 		Correlations: m.Correlations, Scenarios: m.Scenarios, Texts: m.Texts,
 	}
@@ -71,7 +71,7 @@ func newEmitter(m *model.Model, options Options) *emitter {
 }
 
 // Emit returns the program for some targets of a model.
-func Emit(ctx context.Context, m *model.Model, options Options) (*program.Program, error) {
+func Emit(ctx context.Context, m *model.Model, options Options) (*ir.Program, error) {
 	e := newEmitter(m, options)
 	targets, leftOut, err := e.lower(options.Targets)
 	if len(targets) == 0 && err == nil {
@@ -99,7 +99,7 @@ func (e *emitter) chooseEngines(ctx context.Context, targets, extras []*target) 
 	all := slices.Concat(targets, extras)
 	d := e.dependenciesOf(all)
 	const manyPosteriors = 8
-	gates := len(slices.DeleteFunc(slices.Clone(targets), func(t *target) bool { return t.Kind == program.EventTarget }))
+	gates := len(slices.DeleteFunc(slices.Clone(targets), func(t *target) bool { return t.Kind == ir.EventTarget }))
 	var tooWide error
 	switch {
 	case d.correlated && e.NeedNetwork:
@@ -139,7 +139,7 @@ func (e *emitter) emitDiagrams(ctx context.Context, targets, extras []*target, d
 		}
 		e.free = e.Values.Dependents(e.Keep)
 	}
-	tossed := slices.ContainsFunc(e.Events, func(event *model.Event) bool { return event.Role == program.ChoiceRole })
+	tossed := slices.ContainsFunc(e.Events, func(event *model.Event) bool { return event.Role == ir.ChoiceRole })
 	trial := ctx
 	if tooWide != nil && tossed && !e.NeedDiagrams {
 		// Bounds are of no use for a variable, so no time goes to finding them.

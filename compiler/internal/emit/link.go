@@ -6,17 +6,17 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/compiler/internal/solve"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // link appends a solved unit's modules to the program, and places its roots.
 func (e *emitter) link(u *unit) {
 	lowers, uppers := make([]int, len(u.modules)), make([]int, len(u.modules))
 	add := func(m *logic.Module, d *solve.Diagram) int {
-		module := program.Module{Nodes: d.Nodes, Vars: make([]program.Var, len(d.Order))}
+		module := ir.Module{Nodes: d.Nodes, Vars: make([]ir.Var, len(d.Order))}
 		for level, v := range d.Order {
 			if input := m.Inputs[v]; input.Sub >= 0 {
-				module.Vars[level].Sub = &program.Root{Module: lowers[input.Sub], Edge: u.diagrams[input.Sub].Outputs[0]}
+				module.Vars[level].Sub = &ir.Root{Module: lowers[input.Sub], Edge: u.diagrams[input.Sub].Outputs[0]}
 			} else {
 				module.Vars[level].Event = input.Leaf
 			}
@@ -30,9 +30,9 @@ func (e *emitter) link(u *unit) {
 		}
 	}
 	for i, port := range u.ports {
-		u.roots[i].lower = &program.Root{Module: lowers[port.Module], Edge: u.diagrams[port.Module].Outputs[port.Output]}
+		u.roots[i].lower = &ir.Root{Module: lowers[port.Module], Edge: u.diagrams[port.Module].Outputs[port.Output]}
 		if upper := u.uppers[port.Module]; upper != nil {
-			u.roots[i].upper = &program.Root{Module: uppers[port.Module], Edge: upper.Outputs[port.Output]}
+			u.roots[i].upper = &ir.Root{Module: uppers[port.Module], Edge: upper.Outputs[port.Output]}
 		}
 	}
 	for _, id := range u.folded {
@@ -48,7 +48,7 @@ func (e *emitter) recordFolded(id int) {
 	}
 	event.Folded = true
 	value := e.Values.Point(event.P)
-	check := program.Check{
+	check := ir.Check{
 		Slot: event.P, Min: value, Max: value, Fixed: true, Subject: event.Name,
 		Rule: fmt.Sprintf("the program was built with it fixed at %v: run the sources, or build with --keep", value),
 	}
@@ -72,9 +72,9 @@ func (e *emitter) listTargets(targets []*target) {
 		}
 		var formulas []logic.Ref
 		for _, term := range t.terms {
-			emitted := program.Term{
+			emitted := ir.Term{
 				Initiator: term.Initiator, Path: term.Path, Phase: term.Phase, Hazard: term.Hazard, State: term.State,
-				Frequency: term.Frequency, Weight: term.Weight, Root: program.Root{Module: -1}, Marginal: term.marginal,
+				Frequency: term.Frequency, Weight: term.Weight, Root: ir.Root{Module: -1}, Marginal: term.marginal,
 			}
 			if term.root != nil && term.root.lower != nil {
 				formulas, emitted.Root, emitted.Upper = append(formulas, term.When), *term.root.lower, term.root.upper

@@ -8,7 +8,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // target is a model's target with phases, constraints, common causes and
@@ -21,13 +21,13 @@ type target struct {
 type term struct {
 	model.Term
 	root     *root
-	marginal *program.Marginal
+	marginal *ir.Marginal
 }
 
 // root is a formula to solve. Terms with the same formula share one.
 type root struct {
 	when         logic.Ref
-	lower, upper *program.Root
+	lower, upper *ir.Root
 }
 
 // lowerer holds the substitutions that lowering applies.
@@ -53,7 +53,7 @@ func (e *emitter) lower(positions []int) ([]*target, []error, error) {
 		if event.Unknown {
 			l.unknown = map[int]*model.Event{}
 		}
-		if event.Frequency != program.None {
+		if event.Frequency != ir.None {
 			l.initiators = append(l.initiators, id)
 		}
 	}
@@ -71,7 +71,7 @@ func (e *emitter) lower(positions []int) ([]*target, []error, error) {
 		switch {
 		case err == nil:
 			targets = append(targets, t)
-		case e.Named || source.Kind == program.SequenceTarget || source.Kind == program.OutcomeTarget:
+		case e.Named || source.Kind == ir.SequenceTarget || source.Kind == ir.OutcomeTarget:
 			return nil, nil, fmt.Errorf("%s %w", source.Name, err)
 		default:
 			problems = append(problems, fmt.Errorf("%s is left out: it %w", source.Name, err))
@@ -104,7 +104,7 @@ func (l *lowerer) target(source *model.Target) (*target, error) {
 		if source.States != nil {
 			whole.State = state
 		}
-		if source.Kind == program.GateTarget {
+		if source.Kind == ir.GateTarget {
 			whole.When = l.Logic.And(whole.When, l.Constraint)
 		}
 		if event := l.unknownIn(whole.When); event != nil {
@@ -122,7 +122,7 @@ func (l *lowerer) target(source *model.Target) (*target, error) {
 				t.terms = append(t.terms, l.byPhase(exposed)...)
 			}
 		}
-		if t.States != nil && slices.ContainsFunc(started, func(part model.Term) bool { return part.Frequency != program.None }) {
+		if t.States != nil && slices.ContainsFunc(started, func(part model.Term) bool { return part.Frequency != ir.None }) {
 			return nil, errors.New("is a variable that depends on an initiator")
 		}
 	}
@@ -135,7 +135,7 @@ func (l *lowerer) hazardsUnder(r logic.Ref) []string {
 	if n := l.Logic.Nodes[r.Index()]; !ok {
 		inner := n.Args
 		if n.Op == logic.Leaf {
-			inner, names = l.Events[n.K].Tests(), l.Values.Keys(program.Intensity, model.OnHazard, l.Events[n.K].Slots()...)
+			inner, names = l.Events[n.K].Tests(), l.Values.Keys(ir.Intensity, model.OnHazard, l.Events[n.K].Slots()...)
 		}
 		for _, arg := range inner {
 			names = append(names, l.hazardsUnder(arg)...)
@@ -150,10 +150,10 @@ func (l *lowerer) hazardsUnder(r logic.Ref) []string {
 // byHazard splits a term that no initiator starts among the curves that it depends
 // on: they strike one at a time.
 func (l *lowerer) byHazard(source *model.Target, whole model.Term) []model.Term {
-	if len(l.Hazards) == 0 || whole.Hazard != "" || whole.Frequency != program.None {
+	if len(l.Hazards) == 0 || whole.Hazard != "" || whole.Frequency != ir.None {
 		return []model.Term{whole}
 	}
-	names := append(l.hazardsUnder(whole.When), l.Values.Keys(program.Intensity, model.OnHazard, whole.Weight)...)
+	names := append(l.hazardsUnder(whole.When), l.Values.Keys(ir.Intensity, model.OnHazard, whole.Weight)...)
 	for i := 0; source.States != nil && i < len(source.Terms); i++ {
 		names = append(names, l.hazardsUnder(source.Terms[i].When)...)
 	}
@@ -199,7 +199,7 @@ func (l *lowerer) byInitiator(whole model.Term) ([]model.Term, error) {
 	if l.initiators == nil {
 		return []model.Term{whole}, nil
 	}
-	if whole.Frequency != program.None {
+	if whole.Frequency != ir.None {
 		own := slices.IndexFunc(l.Events, func(e *model.Event) bool { return e.Frequency == whole.Frequency })
 		whole.When = l.startedBy(own, whole.When)
 		return []model.Term{whole}, nil

@@ -8,7 +8,7 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/compiler/internal/network"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // preferredNetwork is the memory up to which a junction tree is chosen over
@@ -45,8 +45,8 @@ func (e *emitter) dependenciesOf(targets []*target) dependencies {
 }
 
 // buildNetwork returns the factor graph of some targets, and each term's place in it.
-func (e *emitter) buildNetwork(targets []*target) (*program.Network, map[*term]*program.Marginal, error) {
-	b, places := &network.Builder{Model: e.Model, Chances: e.chances}, map[*term]*program.Marginal{}
+func (e *emitter) buildNetwork(targets []*target) (*ir.Network, map[*term]*ir.Marginal, error) {
+	b, places := &network.Builder{Model: e.Model, Chances: e.chances}, map[*term]*ir.Marginal{}
 	type job struct {
 		*term
 		name, label string
@@ -92,7 +92,7 @@ func (e *emitter) tryNetwork(ctx context.Context, targets []*target, memory int6
 
 // FactorGraph returns the network of some targets, without a junction tree, and the
 // arithmetic that its tables refer to.
-func FactorGraph(m *model.Model, options Options) (*program.Network, error) {
+func FactorGraph(m *model.Model, options Options) (*ir.Network, error) {
 	e := newEmitter(m, options)
 	targets, leftOut, err := e.lower(options.Targets)
 	if err = errors.Join(append(leftOut, err)...); err != nil {

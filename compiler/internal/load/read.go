@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -118,7 +118,7 @@ func (l *Loader) read(path string, named bool) (*lang.Source, error) {
 			return nil, readError(path, err)
 		}
 	}
-	if program.IsProgram(data) {
+	if ir.IsProgram(data) {
 		return nil, fmt.Errorf("%s is a compiled program, and this needs the model's sources", path)
 	}
 	src, err := lang.NewSource(path, data)

@@ -2,7 +2,7 @@ package model
 
 import (
 	"github.com/psa-lang/psac/compiler/internal/logic"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Case is one of several conditions of which exactly one holds: all of Tests.
@@ -13,24 +13,24 @@ type Case struct {
 // EventCase is an event's probability in one case.
 type EventCase struct {
 	Case
-	P, Q      program.Slot
-	Fragility *program.Fragility
+	P, Q      ir.Slot
+	Fragility *ir.Fragility
 }
 
 // Variable is a random choice among states.
 type Variable struct {
 	Name, Label string
-	States      []program.State
+	States      []ir.State
 	Leaves      []logic.Ref // true when it has each state
 	Cases       []VariableCase
 	// Forced holds the state that it is set to, or -1.
-	Forced program.Slot
+	Forced ir.Slot
 }
 
 // VariableCase is the chance of each state in one case.
 type VariableCase struct {
 	Case
-	Chances []program.Slot
+	Chances []ir.Slot
 }
 
 // Tests returns everything that a leaf's probability is conditional on.
@@ -48,11 +48,11 @@ func (e *Event) Tests() []logic.Ref {
 }
 
 // Slots returns the values that a leaf's probability is made of.
-func (e *Event) Slots() []program.Slot {
+func (e *Event) Slots() []ir.Slot {
 	if e.Cases == nil && e.Variable == nil {
-		return []program.Slot{e.P}
+		return []ir.Slot{e.P}
 	}
-	var slots []program.Slot
+	var slots []ir.Slot
 	for _, c := range e.Cases {
 		slots = append(slots, c.P)
 	}

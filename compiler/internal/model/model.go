@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Model is a typed model.
@@ -17,18 +17,18 @@ type Model struct {
 	Logic  *logic.Graph
 	Values *Values
 	Events []*Event // by leaf number
-	Inputs []program.Input
-	Checks []program.Check
+	Inputs []ir.Input
+	Checks []ir.Check
 
 	Targets    []*Target
 	Constraint logic.Ref // holds in every result
 	Phases     []Phase
 
 	Variables    []*Variable // parents first
-	Hazards      []program.Hazard
-	Capacities   []program.Capacity
-	Correlations []program.Correlation
-	Scenarios    []program.Scenario
+	Hazards      []ir.Hazard
+	Capacities   []ir.Capacity
+	Correlations []ir.Correlation
+	Scenarios    []ir.Scenario
 	Texts        []string
 
 	// Flat is the model as declarations with no parts, arrays or imports. It is
@@ -38,7 +38,7 @@ type Model struct {
 
 // Event is a leaf of the logic.
 type Event struct {
-	program.Event
+	ir.Event
 	Span lang.Span
 	// Cases is set for an event that depends on others. P and Q then have no meaning.
 	Cases []EventCase
@@ -52,26 +52,26 @@ type Event struct {
 	// Causes, when set, are the events whose union stands for this one.
 	Causes []logic.Ref
 	// Frequency is set for an initiator inside a fault tree, and otherwise None.
-	Frequency program.Slot
+	Frequency ir.Slot
 }
 
 // Target is something that can be reported.
 type Target struct {
 	Name, Label string
 	Span        lang.Span
-	Kind        program.TargetKind
+	Kind        ir.TargetKind
 	Default     bool
 	Outcome     string
 	Terms       []Term
 	Hidden      bool
-	States      []program.State
-	Metric      *program.Metric
+	States      []ir.State
+	Metric      *ir.Metric
 }
 
-// Term is a [program.Term] whose logic is still a formula.
+// Term is a [ir.Term] whose logic is still a formula.
 type Term struct {
 	Initiator, Path, Phase, Hazard string
-	Frequency, Weight              program.Slot
+	Frequency, Weight              ir.Slot
 	State                          int // of a variable
 	When                           logic.Ref
 }
@@ -79,7 +79,7 @@ type Term struct {
 // Phase is a share of the time during which some houses are set.
 type Phase struct {
 	Name     string
-	Fraction program.Slot
+	Fraction ir.Slot
 	Houses   map[int]logic.Ref
 }
 
@@ -89,8 +89,8 @@ func New() *Model {
 }
 
 // AddEvent adds a leaf and returns it.
-func (m *Model) AddEvent(event program.Event, at lang.Span) (*Event, logic.Ref) {
-	e := &Event{Event: event, Span: at, Frequency: program.None, Capacity: -1}
+func (m *Model) AddEvent(event ir.Event, at lang.Span) (*Event, logic.Ref) {
+	e := &Event{Event: event, Span: at, Frequency: ir.None, Capacity: -1}
 	m.Events = append(m.Events, e)
 	return e, m.Logic.Leaf(len(m.Events) - 1)
 }
@@ -106,8 +106,8 @@ func (m *Model) Substitution(leaves map[int]logic.Ref) *logic.Rewriter {
 }
 
 // Header returns the target as a program lists it, without its terms.
-func (t *Target) Header() program.Target {
-	return program.Target{Name: t.Name, Label: t.Label, Kind: t.Kind, Default: t.Default, Outcome: t.Outcome, Hidden: t.Hidden, States: t.States, Metric: t.Metric}
+func (t *Target) Header() ir.Target {
+	return ir.Target{Name: t.Name, Label: t.Label, Kind: t.Kind, Default: t.Default, Outcome: t.Outcome, Hidden: t.Hidden, States: t.States, Metric: t.Metric}
 }
 
 // Copy returns a model that can grow without changing this one. The logic and the

@@ -4,16 +4,16 @@ import (
 	"math"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Values builds a program's arithmetic. It shares equal instructions, folds
 // constants, and keeps each slot's value in a point run for the checker to test.
 type Values struct {
-	Code   []program.Instr
+	Code   []ir.Instr
 	points []float64
 	traits []Traits
-	shared map[instrKey]program.Slot
+	shared map[instrKey]ir.Slot
 }
 
 // Traits says what a value depends on.
@@ -29,22 +29,22 @@ const (
 )
 
 type instrKey struct {
-	op    program.Op
-	args  [3]program.Slot
+	op    ir.Op
+	args  [3]ir.Slot
 	value uint64
 }
 
 // Point returns a slot's value in a point run, unless it has the trait RunsLater.
-func (v *Values) Point(slot program.Slot) float64 { return v.points[slot] }
+func (v *Values) Point(slot ir.Slot) float64 { return v.points[slot] }
 
 // Has reports whether a slot has any of some traits.
-func (v *Values) Has(slot program.Slot, traits Traits) bool { return v.traits[slot]&traits != 0 }
+func (v *Values) Has(slot ir.Slot, traits Traits) bool { return v.traits[slot]&traits != 0 }
 
 // IsConst reports whether a slot is a literal.
-func (v *Values) IsConst(slot program.Slot) bool { return v.Code[slot].Op == program.Const }
+func (v *Values) IsConst(slot ir.Slot) bool { return v.Code[slot].Op == ir.Const }
 
 // Append adds an instruction that is never shared.
-func (v *Values) Append(in program.Instr, traits Traits) program.Slot {
+func (v *Values) Append(in ir.Instr, traits Traits) ir.Slot {
 	for _, arg := range in.Args {
 		traits |= v.traits[arg]
 	}
@@ -53,10 +53,10 @@ func (v *Values) Append(in program.Instr, traits Traits) program.Slot {
 		point = in.Point(v.points)
 	}
 	v.Code, v.points, v.traits = append(v.Code, in), append(v.points, point), append(v.traits, traits)
-	return program.Slot(len(v.Code) - 1)
+	return ir.Slot(len(v.Code) - 1)
 }
 
-func (v *Values) intern(in program.Instr) program.Slot {
+func (v *Values) intern(in ir.Instr) ir.Slot {
 	key := instrKey{op: in.Op, value: math.Float64bits(in.Value)}
 	if copy(key.args[:], in.Args) < len(in.Args) {
 		return v.Append(in, 0)
@@ -64,7 +64,7 @@ func (v *Values) intern(in program.Instr) program.Slot {
 	slot, ok := v.shared[key]
 	if !ok {
 		if v.shared == nil {
-			v.shared = map[instrKey]program.Slot{}
+			v.shared = map[instrKey]ir.Slot{}
 		}
 		slot = v.Append(in, 0)
 		v.shared[key] = slot
@@ -73,22 +73,22 @@ func (v *Values) intern(in program.Instr) program.Slot {
 }
 
 // Const returns a finite literal.
-func (v *Values) Const(x float64) program.Slot {
-	return v.intern(program.Instr{Op: program.Const, Value: x + 0})
+func (v *Values) Const(x float64) ir.Slot {
+	return v.intern(ir.Instr{Op: ir.Const, Value: x + 0})
 }
 
 // Apply returns the result of an operation.
-func (v *Values) Apply(op program.Op, args ...program.Slot) program.Slot {
+func (v *Values) Apply(op ir.Op, args ...ir.Slot) ir.Slot {
 	is := func(i int, x float64) bool { return v.IsConst(args[i]) && v.points[args[i]] == x }
 	switch {
-	case op == program.Select && is(0, 0):
+	case op == ir.Select && is(0, 0):
 		return args[2]
-	case op == program.Select && (is(0, 1) || args[1] == args[2]), op == program.Mul && is(0, 1), op == program.Add && is(0, 0):
+	case op == ir.Select && (is(0, 1) || args[1] == args[2]), op == ir.Mul && is(0, 1), op == ir.Add && is(0, 0):
 		return args[1]
-	case (op == program.Mul || op == program.Div) && is(1, 1), (op == program.Add || op == program.Sub) && is(1, 0):
+	case (op == ir.Mul || op == ir.Div) && is(1, 1), (op == ir.Add || op == ir.Sub) && is(1, 0):
 		return args[0]
 	}
-	in := program.Instr{Op: op, Args: args}
+	in := ir.Instr{Op: op, Args: args}
 	for _, arg := range args {
 		if !v.IsConst(arg) {
 			return v.intern(in)
@@ -96,31 +96,31 @@ func (v *Values) Apply(op program.Op, args ...program.Slot) program.Slot {
 	}
 	x := in.Point(v.points)
 	// Folding a near certainty would lose the formula for its complement.
-	nearOne := op == program.Expm1 && x < -0.999 || x > 0.999 && (op == program.Phi || op == program.Sub && is(0, 1) && v.points[args[1]] > 0)
-	if !math.IsNaN(x) && !math.IsInf(x, 0) && !nearOne && op != program.Approximate {
+	nearOne := op == ir.Expm1 && x < -0.999 || x > 0.999 && (op == ir.Phi || op == ir.Sub && is(0, 1) && v.points[args[1]] > 0)
+	if !math.IsNaN(x) && !math.IsInf(x, 0) && !nearOne && op != ir.Approximate {
 		return v.Const(x)
 	}
 	return v.intern(in)
 }
 
 // Add returns the sum of any number of values.
-func (v *Values) Add(slots ...program.Slot) program.Slot { return v.fold(program.Add, 0, slots) }
+func (v *Values) Add(slots ...ir.Slot) ir.Slot { return v.fold(ir.Add, 0, slots) }
 
 // Mul returns the product of any number of values.
-func (v *Values) Mul(slots ...program.Slot) program.Slot { return v.fold(program.Mul, 1, slots) }
+func (v *Values) Mul(slots ...ir.Slot) ir.Slot { return v.fold(ir.Mul, 1, slots) }
 
 // Sub returns a - b.
-func (v *Values) Sub(a, b program.Slot) program.Slot { return v.Apply(program.Sub, a, b) }
+func (v *Values) Sub(a, b ir.Slot) ir.Slot { return v.Apply(ir.Sub, a, b) }
 
 // Div returns a / b.
-func (v *Values) Div(a, b program.Slot) program.Slot { return v.Apply(program.Div, a, b) }
+func (v *Values) Div(a, b ir.Slot) ir.Slot { return v.Apply(ir.Div, a, b) }
 
 // Ratio returns a / b, and 0 where a is 0 whatever b is.
-func (v *Values) Ratio(a, b program.Slot) program.Slot {
-	return v.Apply(program.Select, a, v.Div(a, b), v.Const(0))
+func (v *Values) Ratio(a, b ir.Slot) ir.Slot {
+	return v.Apply(ir.Select, a, v.Div(a, b), v.Const(0))
 }
 
-func (v *Values) fold(op program.Op, unit float64, slots []program.Slot) program.Slot {
+func (v *Values) fold(op ir.Op, unit float64, slots []ir.Slot) ir.Slot {
 	result := v.Const(unit)
 	for _, slot := range slots {
 		result = v.Apply(op, result, slot)
@@ -129,38 +129,38 @@ func (v *Values) fold(op program.Op, unit float64, slots []program.Slot) program
 }
 
 // Input returns a new slot that starts with a value and can be overridden.
-func (v *Values) Input(initial program.Slot) program.Slot {
-	return v.Append(program.Instr{Op: program.Copy, Args: []program.Slot{initial}}, Settable)
+func (v *Values) Input(initial ir.Slot) ir.Slot {
+	return v.Append(ir.Instr{Op: ir.Copy, Args: []ir.Slot{initial}}, Settable)
 }
 
 // Draw returns a uniform random number. Its key alone decides its samples.
-func (v *Values) Draw(key string) program.Slot {
-	return v.Append(program.Instr{Op: program.Draw, Key: key}, Random)
+func (v *Values) Draw(key string) ir.Slot {
+	return v.Append(ir.Instr{Op: ir.Draw, Key: key}, Random)
 }
 
 // Hazard returns 1 - exp(-x), the chance of failure under a cumulative hazard x.
-func (v *Values) Hazard(x program.Slot) program.Slot {
-	return v.Apply(program.Neg, v.Apply(program.Expm1, v.Apply(program.Neg, x)))
+func (v *Values) Hazard(x ir.Slot) ir.Slot {
+	return v.Apply(ir.Neg, v.Apply(ir.Expm1, v.Apply(ir.Neg, x)))
 }
 
 // Complement returns 1 - p, by a formula that keeps its digits where p has one.
-func (v *Values) Complement(p program.Slot) program.Slot {
+func (v *Values) Complement(p ir.Slot) ir.Slot {
 	switch in := v.Code[p]; {
-	case in.Op == program.Neg && v.Code[in.Args[0]].Op == program.Expm1:
-		return v.Apply(program.Exp, v.Code[in.Args[0]].Args[0])
-	case in.Op == program.Copy && v.points[p] > 0.999 && !v.IsConst(in.Args[0]):
+	case in.Op == ir.Neg && v.Code[in.Args[0]].Op == ir.Expm1:
+		return v.Apply(ir.Exp, v.Code[in.Args[0]].Args[0])
+	case in.Op == ir.Copy && v.points[p] > 0.999 && !v.IsConst(in.Args[0]):
 		// A param keeps the formula that it was declared with, until it is overridden.
-		return v.Apply(program.Select, v.Sub(p, in.Args[0]), v.Sub(v.Const(1), p), v.Complement(in.Args[0]))
-	case in.Op == program.Phi:
-		return v.Apply(program.Phi, v.Apply(program.Neg, in.Args[0]))
-	case in.Op == program.Sub && in.Args[0] == v.Const(1):
+		return v.Apply(ir.Select, v.Sub(p, in.Args[0]), v.Sub(v.Const(1), p), v.Complement(in.Args[0]))
+	case in.Op == ir.Phi:
+		return v.Apply(ir.Phi, v.Apply(ir.Neg, in.Args[0]))
+	case in.Op == ir.Sub && in.Args[0] == v.Const(1):
 		return in.Args[1]
 	}
 	return v.Sub(v.Const(1), p)
 }
 
 // Dependents marks the given slots and all that are computed from them.
-func (v *Values) Dependents(slots []program.Slot) []bool {
+func (v *Values) Dependents(slots []ir.Slot) []bool {
 	marked := make([]bool, len(v.Code))
 	for _, slot := range slots {
 		marked[slot] = true
@@ -174,12 +174,12 @@ func (v *Values) Dependents(slots []program.Slot) []bool {
 }
 
 // Filled returns a slot that the runtime fills.
-func (v *Values) Filled(in program.Instr, traits Traits) program.Slot {
+func (v *Values) Filled(in ir.Instr, traits Traits) ir.Slot {
 	return v.Append(in, traits|RunsLater)
 }
 
 // Walk calls visit once for each instruction under some slots that has one of the traits.
-func (v *Values) Walk(traits Traits, seen map[program.Slot]bool, visit func(program.Instr), slots ...program.Slot) {
+func (v *Values) Walk(traits Traits, seen map[ir.Slot]bool, visit func(ir.Instr), slots ...ir.Slot) {
 	for _, slot := range slots {
 		if v.Has(slot, traits) && !seen[slot] {
 			seen[slot] = true
@@ -190,9 +190,9 @@ func (v *Values) Walk(traits Traits, seen map[program.Slot]bool, visit func(prog
 }
 
 // Keys returns the names in the instructions of one kind under some slots.
-func (v *Values) Keys(op program.Op, trait Traits, slots ...program.Slot) []string {
+func (v *Values) Keys(op ir.Op, trait Traits, slots ...ir.Slot) []string {
 	var keys []string
-	v.Walk(trait, map[program.Slot]bool{}, func(in program.Instr) {
+	v.Walk(trait, map[ir.Slot]bool{}, func(in ir.Instr) {
 		if in.Op == op && !slices.Contains(keys, in.Key) {
 			keys = append(keys, in.Key)
 		}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // maxTable limits the entries of one node's table, and foldLimit those over which
@@ -27,9 +27,9 @@ const (
 // Builder makes the nodes for formulas as they are asked for.
 type Builder struct {
 	*model.Model
-	Network program.Network
+	Network ir.Network
 	// Chances returns a variable's chances in one case, under any intervention.
-	Chances func(*model.Variable, model.VariableCase) []program.Slot
+	Chances func(*model.Variable, model.VariableCase) []ir.Slot
 
 	gates     map[int]function
 	variables map[*model.Variable]int
@@ -61,7 +61,7 @@ func (e *TooWideError) Error() string {
 
 // Marginal returns the node and state at which a formula holds. A name, if given,
 // goes to the node that it makes.
-func (b *Builder) Marginal(r logic.Ref, name, label string) (program.Marginal, error) {
+func (b *Builder) Marginal(r logic.Ref, name, label string) (ir.Marginal, error) {
 	if b.gates == nil {
 		b.gates, b.variables = map[int]function{}, map[*model.Variable]int{}
 	}
@@ -73,7 +73,7 @@ func (b *Builder) Marginal(r logic.Ref, name, label string) (program.Marginal, e
 			b.gates[r.Index()] = f.negatedIf(r.Negated())
 		}
 	}
-	return program.Marginal{Node: f.scope[0], State: slices.Index(f.values, 1)}, b.err
+	return ir.Marginal{Node: f.scope[0], State: slices.Index(f.values, 1)}, b.err
 }
 
 func (f function) negatedIf(negate bool) function {
@@ -182,7 +182,7 @@ func (b *Builder) eachState(scope []int, allowed map[int][]int, visit func(state
 	next(0)
 }
 
-func (b *Builder) add(node program.NetworkNode) int {
+func (b *Builder) add(node ir.NetworkNode) int {
 	b.Network.Nodes = append(b.Network.Nodes, node)
 	return len(b.Network.Nodes) - 1
 }
@@ -206,7 +206,7 @@ func (b *Builder) shared(f function) function {
 
 // materialise gives a function a new node.
 func (b *Builder) materialise(f function) function {
-	node, out := program.NetworkNode{Parents: f.scope, States: []string{"true", "false"}}, truth(len(b.Network.Nodes))
+	node, out := ir.NetworkNode{Parents: f.scope, States: []string{"true", "false"}}, truth(len(b.Network.Nodes))
 	if f.states > 2 {
 		node.States, out.values, out.states = nil, nil, f.states
 		for count := range f.states {

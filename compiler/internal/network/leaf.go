@@ -5,7 +5,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 func (b *Builder) leaf(event *model.Event) function {
@@ -17,20 +17,20 @@ func (b *Builder) leaf(event *model.Event) function {
 		f.values[event.State] = 1
 		return f
 	}
-	cases := []model.VariableCase{{Chances: []program.Slot{event.P, event.Q}}}
+	cases := []model.VariableCase{{Chances: []ir.Slot{event.P, event.Q}}}
 	if event.Cases != nil {
 		cases = nil
 	}
 	for _, c := range event.Cases {
-		cases = append(cases, model.VariableCase{Case: c.Case, Chances: []program.Slot{c.P, c.Q}})
+		cases = append(cases, model.VariableCase{Case: c.Case, Chances: []ir.Slot{c.P, c.Q}})
 	}
-	return truth(b.random(program.NetworkNode{Name: event.Name, Label: event.Label, States: []string{"true", "false"}}, cases))
+	return truth(b.random(ir.NetworkNode{Name: event.Name, Label: event.Label, States: []string{"true", "false"}}, cases))
 }
 
 func (b *Builder) variable(v *model.Variable) int {
 	index, ok := b.variables[v]
 	if !ok {
-		node := program.NetworkNode{Name: v.Name, Label: v.Label}
+		node := ir.NetworkNode{Name: v.Name, Label: v.Label}
 		for _, state := range v.States {
 			node.States = append(node.States, state.Name)
 		}
@@ -45,10 +45,10 @@ func (b *Builder) variable(v *model.Variable) int {
 }
 
 // random adds a node with a row of chances for each case.
-func (b *Builder) random(node program.NetworkNode, cases []model.VariableCase) int {
+func (b *Builder) random(node ir.NetworkNode, cases []model.VariableCase) int {
 	// Each case allows some states of each parent.
 	var masks []map[int][]int
-	var rows [][]program.Slot
+	var rows [][]ir.Slot
 	for _, c := range cases {
 		if allowed := b.allowedBy(c.Tests); allowed != nil {
 			masks, rows = append(masks, allowed), append(rows, c.Chances)

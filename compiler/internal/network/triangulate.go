@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // bytesPerEntry counts a clique's table, its separator, and a copy for a second core.
@@ -24,7 +24,7 @@ type elimination struct {
 
 // Triangulate gives a network its junction tree, if the tables fit in some memory.
 // It tries several greedy orders, more of them the more there is to gain.
-func Triangulate(ctx context.Context, n *program.Network, memory int64) error {
+func Triangulate(ctx context.Context, n *ir.Network, memory int64) error {
 	const small, maxTries = 2e4, 12
 	var best *elimination
 	for try := 0; try < maxTries && (best == nil || best.entries > small*float64(try*try)+100*float64(len(n.Nodes))); try++ {
@@ -45,7 +45,7 @@ func Triangulate(ctx context.Context, n *program.Network, memory int64) error {
 	return nil
 }
 
-func tooWide(n *program.Network, scope []int, total float64) error {
+func tooWide(n *ir.Network, scope []int, total float64) error {
 	err, entries := &TooWideError{}, 1.0
 	for _, node := range scope {
 		entries *= float64(len(n.Nodes[node].States))
@@ -89,7 +89,7 @@ type moral struct {
 	weighted bool
 }
 
-func newMoral(n *program.Network, try int) *moral {
+func newMoral(n *ir.Network, try int) *moral {
 	g := &moral{weighted: try%2 == 0}
 	noise := rand.New(rand.NewPCG(uint64(try), 0))
 	for range n.Nodes {
@@ -136,7 +136,7 @@ func (g *moral) cost(node int) float64 {
 	return fill*g.bias[node] + math.Log(size)/1000
 }
 
-func eliminate(n *program.Network, try int) *elimination {
+func eliminate(n *ir.Network, try int) *elimination {
 	g, e := newMoral(n, try), &elimination{cliques: make([][]int, len(n.Nodes))}
 	versions, open := make([]int, len(n.Nodes)), queue{}
 	rescore := func(node int) {
@@ -174,7 +174,7 @@ func eliminate(n *program.Network, try int) *elimination {
 
 // tree hangs each clique under that of its first neighbour to go, and merges a
 // parent that adds nothing into its child.
-func (e *elimination) tree(n *program.Network) []program.Clique {
+func (e *elimination) tree(n *ir.Network) []ir.Clique {
 	position := make([]int, len(n.Nodes))
 	for i, node := range e.order {
 		position[node] = i
@@ -182,7 +182,7 @@ func (e *elimination) tree(n *program.Network) []program.Clique {
 	first := func(nodes []int) int {
 		return slices.MinFunc(nodes, func(a, b int) int { return position[a] - position[b] })
 	}
-	cliques, merged := make([]program.Clique, len(e.order)), make([]bool, len(e.order))
+	cliques, merged := make([]ir.Clique, len(e.order)), make([]bool, len(e.order))
 	for i, node := range e.order {
 		cliques[i].Nodes, cliques[i].Parent = e.cliques[node], -1
 		if rest := e.cliques[node][:len(e.cliques[node])-1]; len(rest) > 0 {
@@ -199,7 +199,7 @@ func (e *elimination) tree(n *program.Network) []program.Clique {
 		}
 	}
 	// A merged clique's children go to the clique that took it in.
-	index, kept := make([]int, len(cliques)), []program.Clique{}
+	index, kept := make([]int, len(cliques)), []ir.Clique{}
 	for i, clique := range cliques {
 		if index[i] = len(kept); !merged[i] {
 			kept = append(kept, clique)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // tangle returns a tree small enough to enumerate, with no good variable order.
@@ -66,7 +66,7 @@ func TestBoundsOfStarvedSequences(t *testing.T) {
 				tr.text += fmt.Sprintf("sequence S { initiator = 0.1 / yr\nif %s { end as Lost } else { end as Kept } }", top.text)
 				p := compile(t, tr.text, options)
 				tr.events[0] = literal(0.9)
-				got := run(t, p, runtime.Query{Set: []program.Override{override(t, "e0", "0.9")}, CutSets: &runtime.CutSetQuery{Top: 20}})
+				got := run(t, p, runtime.Query{Set: []input.Override{override(t, "e0", "0.9")}, CutSets: &runtime.CutSetQuery{Top: 20}})
 				width += bracket(t, got["S.Lost"], 0.1*tr.probability(top)) + bracket(t, got["S.Kept"], 0.1*tr.probability(not(top)))
 				for _, set := range tr.listed(t, got["S.Lost"].CutSets) {
 					if !top.holds(set.occur) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -93,7 +94,7 @@ func TestAlteredProgramWithRightChecksumDoesNotPanic(t *testing.T) {
 			sum := sha256.Sum256(content)
 			p, err := program.Decode(append(content, sum[:]...))
 			if err == nil {
-				sweep := &runtime.SweepQuery{Name: "A", To: program.Quantity{Value: 1}, Steps: 2}
+				sweep := &runtime.SweepQuery{Name: "A", To: input.Quantity{Value: 1}, Steps: 2}
 				_, err = runtime.Run(t.Context(), p, runtime.Query{All: true, Importance: true, CutSets: &runtime.CutSetQuery{Top: 5}, Sweep: sweep})
 			}
 			if err == nil {

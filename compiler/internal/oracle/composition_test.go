@@ -9,10 +9,11 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
-func given(t *testing.T, pairs ...string) (all []program.Observation) {
+func given(t *testing.T, pairs ...string) (all []input.Observation) {
 	for _, pair := range pairs {
 		name, value, _ := strings.Cut(pair, "=")
 		all = append(all, observation(t, name, value))
@@ -91,7 +92,7 @@ func TestSettingACorrelatedComponent(t *testing.T) {
 		expectCovered(t, answers(t, hazard+text, runtime.Query{Targets: targets}, set)["Pair"], want, 1e-3)
 		expectCovered(t, answers(t, hazard+text, runtime.Query{Targets: targets, Scenarios: []string{"Broken"}})["Pair"], want, 1e-3)
 		saved := must(program.Decode(must(compile(t, hazard+text, compiler.Options{Reusable: true}).Encode())(t)))(t)
-		expectCovered(t, run(t, saved, runtime.Query{Targets: targets, Set: []program.Override{set}})["Pair"], want, 1e-3)
+		expectCovered(t, run(t, saved, runtime.Query{Targets: targets, Set: []input.Override{set}})["Pair"], want, 1e-3)
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 var coverageCases = flag.Int("cases", 2, "how many cases of each kind to measure the coverage of stated errors on")
@@ -58,8 +58,8 @@ func forSites(t *testing.T, property func(t *testing.T, rng *rand.Rand, s *site,
 	}
 }
 
-func at(t *testing.T, a float64) []program.Observation {
-	return []program.Observation{observation(t, "Quake", fmt.Sprint(a, " g"))}
+func at(t *testing.T, a float64) []input.Observation {
+	return []input.Observation{observation(t, "Quake", fmt.Sprint(a, " g"))}
 }
 
 func TestErrorsCoverAtOneIntensity(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -38,7 +39,7 @@ func must[T any](value T, err error) func(*testing.T) T {
 }
 
 // inMemory returns a model's text as sources, and prints it if the test fails.
-func inMemory(t *testing.T, text string, set ...program.Override) compiler.Sources {
+func inMemory(t *testing.T, text string, set ...input.Override) compiler.Sources {
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Logf("model, with overrides %v:\n%s", set, text)
@@ -48,12 +49,12 @@ func inMemory(t *testing.T, text string, set ...program.Override) compiler.Sourc
 	return compiler.Sources{Paths: []string{path}, Overlay: map[string][]byte{path: []byte(text)}, Set: set}
 }
 
-func loadText(t *testing.T, text string, set ...program.Override) *compiler.Model {
+func loadText(t *testing.T, text string, set ...input.Override) *compiler.Model {
 	t.Helper()
 	return must(compiler.Load(t.Context(), inMemory(t, text, set...)))(t)
 }
 
-func compile(t *testing.T, text string, options compiler.Options, set ...program.Override) *program.Program {
+func compile(t *testing.T, text string, options compiler.Options, set ...input.Override) *program.Program {
 	t.Helper()
 	return must(loadText(t, text, set...).Compile(t.Context(), options))(t)
 }
@@ -75,14 +76,14 @@ func run(t *testing.T, p *program.Program, query runtime.Query) results {
 }
 
 // solve gives every result of a model.
-func solve(t *testing.T, text string, set ...program.Override) results {
+func solve(t *testing.T, text string, set ...input.Override) results {
 	t.Helper()
 	return run(t, compile(t, text, compiler.Options{All: true}, set...), runtime.Query{All: true})
 }
 
-func override(t *testing.T, name, value string) program.Override {
+func override(t *testing.T, name, value string) input.Override {
 	t.Helper()
-	return program.Override{Name: name, Value: must(compiler.ParseValue(value))(t)}
+	return input.Override{Name: name, Value: must(compiler.ParseValue(value))(t)}
 }
 
 // expect requires twelve digits, however small the number is.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 func TestImportance(t *testing.T) {
@@ -50,7 +49,7 @@ func (tr *tree) expectImportance(t *testing.T, r runtime.Result, value func(stat
 		birnbaum, swing := tr.mean(change), tr.mean(func(s state) float64 { return math.Abs(change(s)) })
 		// Rises and falls may cancel, and the runtime holds differences to about 30 digits.
 		margin := 1e-12*swing + 1e-29*(with+without)
-		if r.Kind == program.OutcomeTarget {
+		if r.Kind == runtime.OutcomeKind {
 			margin += 1e-14 * (with + without) // what one path loses, another may gain
 		}
 

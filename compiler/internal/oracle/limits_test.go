@@ -10,7 +10,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // An interrupted compilation must not pass for one that ran out of time.
@@ -43,7 +43,7 @@ func TestOneProgramServesQueriesAtOnce(t *testing.T) {
 	chanceIn := func(query int) float64 { return float64(query) / 7 }
 	var group sync.WaitGroup
 	for i := range reports {
-		set := []program.Override{{Name: "e0", Value: program.Quantity{Value: chanceIn(i)}}}
+		set := []input.Override{{Name: "e0", Value: input.Quantity{Value: chanceIn(i)}}}
 		group.Go(func() {
 			reports[i], errs[i] = runtime.Run(t.Context(), p, runtime.Query{All: true, Set: set, Importance: true, CutSets: &runtime.CutSetQuery{Top: 3}})
 		})

@@ -11,15 +11,16 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
-func observation(t *testing.T, name, value string) program.Observation {
+func observation(t *testing.T, name, value string) input.Observation {
 	t.Helper()
 	return must(compiler.ParseObservation(name, value))(t)
 }
 
-func (all findings) observations(t *testing.T) (given []program.Observation) {
+func (all findings) observations(t *testing.T) (given []input.Observation) {
 	for _, f := range all {
 		given = append(given, observation(t, f.name, f.value()))
 	}
@@ -32,7 +33,7 @@ func (all findings) observations(t *testing.T) (given []program.Observation) {
 }
 
 // ask compiles a model for one query and runs it, as the run command does.
-func ask(t *testing.T, text string, q runtime.Query, set ...program.Override) (*runtime.Report, error) {
+func ask(t *testing.T, text string, q runtime.Query, set ...input.Override) (*runtime.Report, error) {
 	t.Helper()
 	options := compiler.Options{Targets: q.Targets, All: q.All, Importance: q.Importance, CutSets: q.CutSets != nil, MPE: q.MPE, Given: q.Given, Scenarios: q.Scenarios}
 	p, err := loadText(t, text, set...).Compile(t.Context(), options)
@@ -42,7 +43,7 @@ func ask(t *testing.T, text string, q runtime.Query, set ...program.Override) (*
 	return runtime.Run(t.Context(), p, q)
 }
 
-func answers(t *testing.T, text string, q runtime.Query, set ...program.Override) results {
+func answers(t *testing.T, text string, q runtime.Query, set ...input.Override) results {
 	t.Helper()
 	return byName(must(ask(t, text, q, set...))(t))
 }
@@ -95,7 +96,7 @@ func TestNetworkUnderEvidenceAndIntervention(t *testing.T) {
 		t.Run(engine, func(t *testing.T) {
 			forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
 				w := newWeb(rng)
-				var set []program.Override
+				var set []input.Override
 				if rng.IntN(2) == 0 {
 					name, value := w.intervene()
 					set = append(set, override(t, name, value))
@@ -148,7 +149,7 @@ func TestImpossibleEvidenceNamesOnlyTheConflict(t *testing.T) {
 		expectError(t, err, "impossible")
 		var named findings
 		for i, o := range observed {
-			if strings.Contains(err.Error(), " "+o.String()+" ") && !slices.ContainsFunc(observed[:i], func(p program.Observation) bool { return p.String() == o.String() }) {
+			if strings.Contains(err.Error(), " "+o.String()+" ") && !slices.ContainsFunc(observed[:i], func(p input.Observation) bool { return p.String() == o.String() }) {
 				named = append(named, given[i])
 			}
 		}
@@ -288,7 +289,7 @@ func TestTooWideNetworkIsRefusedByName(t *testing.T) {
 // The evidence has a probability of 1e-600, which no float holds.
 func TestMuchEvidenceDoesNotUnderflow(t *testing.T) {
 	const text = "event Cause = 0.5\nevent sign[300] = if Cause then 0.0101 else 0.01"
-	query := runtime.Query{Targets: []string{"Cause"}, Given: []program.Observation{observation(t, "sign", "true")}}
+	query := runtime.Query{Targets: []string{"Cause"}, Given: []input.Observation{observation(t, "sign", "true")}}
 	odds := math.Pow(1.01, 300)
 	expectWithin(t, "Cause", answers(t, text, query)["Cause"].Probability, odds/(1+odds), 1e-10)
 

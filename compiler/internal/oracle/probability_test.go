@@ -11,7 +11,9 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/check"
 	"github.com/psa-lang/psac/compiler/internal/emit"
 	"github.com/psa-lang/psac/compiler/internal/load"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -58,7 +60,7 @@ func TestOptimisedEqualsUnoptimised(t *testing.T) {
 		for i := range checked.Targets {
 			options.Targets = append(options.Targets, i)
 		}
-		plain := run(t, must(emit.Emit(t.Context(), checked, options))(t), runtime.Query{})
+		plain := run(t, ir.Seal[program.Program](must(emit.Emit(t.Context(), checked, options))(t)), runtime.Query{})
 		optimised := run(t, compile(t, tr.text, compiler.Options{}), runtime.Query{})
 		if len(plain) == 0 {
 			t.Fatal("no results")
@@ -70,10 +72,10 @@ func TestOptimisedEqualsUnoptimised(t *testing.T) {
 }
 
 // change gives one event and one house new values, and returns them as overrides.
-func (tr *tree) change(t *testing.T, rng *rand.Rand) []program.Override {
+func (tr *tree) change(t *testing.T, rng *rand.Rand) []input.Override {
 	event, house, value := rng.IntN(len(tr.events)), len(tr.events)+rng.IntN(houseCount), rng.IntN(2) == 0
 	tr.events[event], tr.houses = pick(rng, ordinary(rng), literal(0), literal(1)), tr.houses.with(house, value)
-	return []program.Override{override(t, tr.leaves[event].text, tr.events[event].text), override(t, tr.leaves[house].text, fmt.Sprint(value))}
+	return []input.Override{override(t, tr.leaves[event].text, tr.events[event].text), override(t, tr.leaves[house].text, fmt.Sprint(value))}
 }
 
 func TestOverridesOfSourcesAndOfSavedPrograms(t *testing.T) {

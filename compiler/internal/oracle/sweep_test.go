@@ -8,7 +8,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // A sweep takes the batch kernel, and an override the scalar pass.
@@ -22,7 +22,7 @@ func TestSweepEqualsOverrides(t *testing.T) {
 			log        bool
 		}
 		s := pick(rng, span{"e0", "", 0, 1, false}, span{"e1", "", 1e-9, 0.1, true}, span{"hour", "h", 0, 0.1, false}, span{"i0", "/ yr", 1e-4, 10, true})
-		at := func(x float64) program.Override { return override(t, s.name, fmt.Sprint(x, " ", s.unit)) }
+		at := func(x float64) input.Override { return override(t, s.name, fmt.Sprint(x, " ", s.unit)) }
 		sweep := &runtime.SweepQuery{Name: s.name, From: at(s.from).Value, To: at(s.to).Value, Steps: steps, Log: s.log}
 		swept := run(t, compile(t, p.text, compiler.Options{Keep: []string{s.name}}), runtime.Query{Sweep: sweep})
 		for step := range steps {

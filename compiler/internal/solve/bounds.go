@@ -9,7 +9,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/bdd"
 	"github.com/psa-lang/psac/compiler/internal/logic"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // oneSided is a circuit that bounds another's outputs from one side. A gate used
@@ -186,7 +186,7 @@ func attemptBoth(ctx context.Context, sides [2]*oneSided, order []int, chances [
 
 // trivial is the bound that says nothing.
 func trivial(c *logic.Circuit, constant bdd.Edge) *attempt {
-	a := &attempt{Diagram: &Diagram{Nodes: []program.Node{{}}}}
+	a := &attempt{Diagram: &Diagram{Nodes: []ir.Node{{}}}}
 	for range c.Outputs {
 		a.Outputs, a.chances = append(a.Outputs, constant), append(a.chances, float64(constant))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/bdd"
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 // builder makes the diagram of a circuit under one variable order, gate by gate.
@@ -49,7 +50,7 @@ func newBuilder(c *logic.Circuit, order []int, supervisor bdd.Supervisor) *build
 func (b *builder) edge(r logic.Ref) bdd.Edge { return b.held[r.Index()] ^ bdd.Edge(r&1) }
 
 func (b *builder) build() error {
-	return b.Try(func() {
+	return unwind.Try(func() {
 		for level, v := range b.order {
 			b.held[v+1] = b.Var(level)
 		}

@@ -11,14 +11,14 @@ import (
 	"sync/atomic"
 
 	"github.com/psa-lang/psac/compiler/internal/bdd"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Diagram is a solved circuit.
 type Diagram struct {
 	Order   []int // the circuit's variable at each level
-	Nodes   []program.Node
-	Outputs []program.Edge
+	Nodes   []ir.Node
+	Outputs []ir.Edge
 }
 
 // ErrTooLarge says that a circuit did not fit in the memory or the steps allowed.
@@ -85,7 +85,7 @@ func Exhausted(err error) bool {
 // Chance returns the probability of an output, given that of each variable.
 func (d *Diagram) Chance(output int, chances []float64) float64 {
 	values := make([]float64, 2*len(d.Nodes))
-	values[program.True] = 1
+	values[ir.True] = 1
 	for i := 1; i < len(d.Nodes); i++ {
 		n := d.Nodes[i]
 		p := chances[d.Order[n.Level]]

@@ -11,7 +11,7 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/bdd"
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/logic/logictest"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 const plenty = 1 << 30
@@ -38,11 +38,11 @@ func expectSide(t *testing.T, c *logic.Circuit, d *Diagram, rounding bdd.Roundin
 	for state := range 1 << c.Vars {
 		for i, want := range logictest.Evaluate(c.Nodes, c.Outputs, func(v int) bool { return state>>v&1 != 0 }) {
 			e := d.Outputs[i]
-			for e > program.True {
+			for e > ir.True {
 				n := d.Nodes[e.Node()]
-				e = []program.Edge{n.Lo, n.Hi}[state>>d.Order[n.Level]&1] ^ e&1
+				e = []ir.Edge{n.Lo, n.Hi}[state>>d.Order[n.Level]&1] ^ e&1
 			}
-			if got := e == program.True; got != want {
+			if got := e == ir.True; got != want {
 				if errs++; rounding == bdd.Exact || got != (rounding == bdd.Up) {
 					t.Fatalf("output %d is %v in state %b, under rounding %d", i, got, state, rounding)
 				}

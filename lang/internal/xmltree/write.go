@@ -4,7 +4,7 @@ import (
 	"encoding/xml"
 	"strings"
 
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/display"
 )
 
 // New returns an element with attributes given as names and values in turn.
@@ -78,7 +78,7 @@ func (e *Element) write(b *strings.Builder, depth int) {
 func commentText(text, indent string) string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		lines[i] = strings.NewReplacer("\ufffe", "", "\uffff", "").Replace(lang.Printable(line))
+		lines[i] = strings.NewReplacer("\ufffe", "", "\uffff", "").Replace(display.Printable(line))
 	}
 	text = strings.Join(lines, "\n"+indent+"     ")
 	for strings.Contains(text, "--") {

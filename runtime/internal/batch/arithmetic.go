@@ -3,8 +3,8 @@ package batch
 import (
 	"math"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // arithmetic runs the operations so cheap that a whole row beats counting lanes,
@@ -12,27 +12,27 @@ import (
 func (s *step) arithmetic(rows []Row) bool {
 	dst, a, b := &rows[s.dst], &rows[s.args[0]], &rows[s.args[len(s.args)-1]]
 	switch s.Op {
-	case program.Add:
+	case ir.Add:
 		kernel.Add.Apply(dst, a, b)
-	case program.Sub:
+	case ir.Sub:
 		kernel.Sub.Apply(dst, a, b)
-	case program.Mul:
+	case ir.Mul:
 		kernel.Mul.Apply(dst, a, b)
-	case program.Div:
+	case ir.Div:
 		kernel.Div.Apply(dst, a, b)
-	case program.Min:
+	case ir.Min:
 		for i := range dst {
 			dst[i] = min(a[i], b[i])
 		}
-	case program.Max:
+	case ir.Max:
 		for i := range dst {
 			dst[i] = max(a[i], b[i])
 		}
-	case program.Abs:
+	case ir.Abs:
 		for i := range dst {
 			dst[i] = math.Abs(a[i])
 		}
-	case program.Select:
+	case ir.Select:
 		choose(dst, a, &rows[s.args[1]], b)
 	default:
 		return false
@@ -59,7 +59,7 @@ func (s *step) byLane(rows []Row, lanes int) {
 		for i := range dst {
 			dst[i] = f(a[i])
 		}
-	case s.Op == program.Less, s.Op == program.LessEqual, s.Op == program.Equal:
+	case s.Op == ir.Less, s.Op == ir.LessEqual, s.Op == ir.Equal:
 		compare(s.Op, dst, a, b)
 	default:
 		var x [16]float64
@@ -73,7 +73,7 @@ func (s *step) byLane(rows []Row, lanes int) {
 }
 
 // compare leaves only the close calls, and NaN, to the operation's own rule.
-func compare(op program.Op, dst []float64, a, b *Row) {
+func compare(op ir.Op, dst []float64, a, b *Row) {
 	ifEqual, ifLess := op.Apply([]float64{0, 0}), math.Float64bits(op.Apply([]float64{0, 1}))
 	for i := range dst {
 		switch gap := a[i] - b[i]; {

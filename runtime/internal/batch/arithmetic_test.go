@@ -4,12 +4,12 @@ import (
 	"math"
 	"testing"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 func TestRowsAgreeWithAPointRun(t *testing.T) {
 	values := Row{0, math.Copysign(0, -1), 1, -1, 1 + 1e-15, 1 + 1e-12, 0.91, 2.5, 5e-324, -math.MaxFloat64, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.NaN()}
-	for op := program.Select; op <= program.Exp; op++ {
+	for op := ir.Select; op <= ir.Exp; op++ {
 		s := step{Op: op, dst: 3, args: []int32{0, 1, 2}[:op.Arity()]}
 		for _, second := range values {
 			rows := make([]Row, 4)

@@ -11,9 +11,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
 	"github.com/psa-lang/psac/runtime/internal/random"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Row is one value in every lane.
@@ -32,16 +32,16 @@ const (
 
 // Spec says what varies and what is wanted.
 type Spec struct {
-	Code   []program.Instr
-	Checks []program.Check
+	Code   []ir.Instr
+	Checks []ir.Check
 	// Points and Arrays come from the point run.
 	Points []float64
 	Arrays [][]float64
 	// Sources are the slots that the caller fills for each batch, and Pinned those
 	// that keep their point value whatever they are computed from.
-	Sources map[program.Slot]Stage
-	Pinned  map[program.Slot]float64
-	Wanted  []program.Slot
+	Sources map[ir.Slot]Stage
+	Pinned  map[ir.Slot]float64
+	Wanted  []ir.Slot
 	// Fresh has arrays and loops computed even where nothing varies.
 	Fresh bool
 	// Samples, unless 0, has distributions drawn from so many times.
@@ -53,16 +53,16 @@ type Plan struct {
 	Spec
 	top      *frame
 	stage    []Stage
-	counters [][]program.Slot // those that each slot depends on, rising
+	counters [][]ir.Slot // those that each slot depends on, rising
 	tables   map[[3]float64]*random.Quantile
 }
 
 // frame is the top level or a loop's body.
 type frame struct {
-	rowOf    map[program.Slot]int32
-	slots    []program.Slot // by row
+	rowOf    map[ir.Slot]int32
+	slots    []ir.Slot // by row
 	steps    []step
-	captured []program.Slot // what a body takes from outside
+	captured []ir.Slot // what a body takes from outside
 	checks   []rowCheck
 	inexact  bool // it holds an integral or a search
 }
@@ -76,10 +76,10 @@ type rowCheck struct {
 }
 
 type step struct {
-	*program.Instr
-	Op       program.Op // the instruction's, without a cache miss
+	*ir.Instr
+	Op       ir.Op // the instruction's, without a cache miss
 	stage    Stage
-	slot     program.Slot
+	slot     ir.Slot
 	dst      int32
 	args     []int32
 	body     *frame
@@ -89,15 +89,15 @@ type step struct {
 // NewPlan returns the plan for a spec.
 func NewPlan(spec Spec) *Plan {
 	p := &Plan{
-		Spec: spec, stage: make([]Stage, len(spec.Code)), counters: make([][]program.Slot, len(spec.Code)),
+		Spec: spec, stage: make([]Stage, len(spec.Code)), counters: make([][]ir.Slot, len(spec.Code)),
 		tables: map[[3]float64]*random.Quantile{},
 	}
 	for i, in := range spec.Code {
-		slot := program.Slot(i)
+		slot := ir.Slot(i)
 		if _, pinned := spec.Pinned[slot]; pinned && spec.Sources[slot] == still {
 			continue
 		}
-		if p.stage[i] = spec.Sources[slot]; spec.Fresh && in.Op > program.Counter {
+		if p.stage[i] = spec.Sources[slot]; spec.Fresh && in.Op > ir.Counter {
 			p.stage[i] = PerSample
 		}
 		for _, arg := range p.arguments(slot) {
@@ -106,59 +106,59 @@ func NewPlan(spec Spec) *Plan {
 				p.counters[i] = slices.Compact(slices.Sorted(slices.Values(slices.Concat(p.counters[i], p.counters[arg]))))
 			}
 		}
-		if in.Op == program.Counter {
-			p.counters[i] = []program.Slot{slot}
+		if in.Op == ir.Counter {
+			p.counters[i] = []ir.Slot{slot}
 		} else if in.Op.IsLoop() {
-			p.counters[i] = slices.DeleteFunc(p.counters[i], func(counter program.Slot) bool { return counter == in.Args[0] })
+			p.counters[i] = slices.DeleteFunc(p.counters[i], func(counter ir.Slot) bool { return counter == in.Args[0] })
 		}
 	}
-	p.top = p.newFrame(program.None, spec.Wanted)
+	p.top = p.newFrame(ir.None, spec.Wanted)
 	return p
 }
 
 // arguments leaves out the side of a distribution that is not in use.
-func (p *Plan) arguments(slot program.Slot) []program.Slot {
+func (p *Plan) arguments(slot ir.Slot) []ir.Slot {
 	if in := p.Code[slot]; p.Sources[slot] != still {
 		return nil
-	} else if in.Op == program.Uncertain && p.Samples > 0 {
+	} else if in.Op == ir.Uncertain && p.Samples > 0 {
 		return in.Args[1:]
-	} else if in.Op == program.Uncertain {
+	} else if in.Op == ir.Uncertain {
 		return in.Args[:1]
 	}
 	return p.Code[slot].Args
 }
 
 // owner returns the counter of the innermost loop that a slot is in, or None.
-func (p *Plan) owner(slot program.Slot) program.Slot {
+func (p *Plan) owner(slot ir.Slot) ir.Slot {
 	if n := len(p.counters[slot]); n > 0 {
 		return p.counters[slot][n-1]
 	}
-	return program.None
+	return ir.None
 }
 
 // Varies reports whether a slot can differ from its point value.
-func (p *Plan) Varies(slot program.Slot) bool {
-	return p.stage[slot] != still || p.owner(slot) != program.None
+func (p *Plan) Varies(slot ir.Slot) bool {
+	return p.stage[slot] != still || p.owner(slot) != ir.None
 }
 
 // Uses reports whether the plan has a row for a slot.
-func (p *Plan) Uses(slot program.Slot) bool {
+func (p *Plan) Uses(slot ir.Slot) bool {
 	_, ok := p.top.rowOf[slot]
 	return ok
 }
 
-func (p *Plan) newFrame(counter program.Slot, wanted []program.Slot) *frame {
-	f := &frame{rowOf: map[program.Slot]int32{}}
-	if counter != program.None {
+func (p *Plan) newFrame(counter ir.Slot, wanted []ir.Slot) *frame {
+	f := &frame{rowOf: map[ir.Slot]int32{}}
+	if counter != ir.None {
 		f.row(counter)
 	}
 	for _, slot := range wanted {
-		if counter != program.None || p.Varies(slot) {
+		if counter != ir.None || p.Varies(slot) {
 			p.need(f, counter, slot)
 		}
 	}
 	for i, check := range p.Checks {
-		if p.owner(check.Slot) == counter && p.Varies(check.Slot) && p.comesFree(f, counter, check.Slot, map[program.Slot]bool{}) {
+		if p.owner(check.Slot) == counter && p.Varies(check.Slot) && p.comesFree(f, counter, check.Slot, map[ir.Slot]bool{}) {
 			f.checks = append(f.checks, rowCheck{i, p.need(f, counter, check.Slot), p.stage[check.Slot], check.Min, check.Max})
 		}
 	}
@@ -167,52 +167,52 @@ func (p *Plan) newFrame(counter program.Slot, wanted []program.Slot) *frame {
 }
 
 // comesFree reports whether a slot needs no loop and no source that the frame lacks.
-func (p *Plan) comesFree(f *frame, counter, slot program.Slot, seen map[program.Slot]bool) bool {
+func (p *Plan) comesFree(f *frame, counter, slot ir.Slot, seen map[ir.Slot]bool) bool {
 	if _, has := f.rowOf[slot]; has || seen[slot] {
 		return true
 	}
 	seen[slot] = true
 	switch op := p.Code[slot].Op; {
-	case counter != program.None && p.owner(slot) != counter:
+	case counter != ir.None && p.owner(slot) != counter:
 		return !op.IsLoop()
-	case op.IsLoop(), op == program.ResultOf, p.Sources[slot] != still && p.Samples > 0:
+	case op.IsLoop(), op == ir.ResultOf, p.Sources[slot] != still && p.Samples > 0:
 		return false
 	case p.Sources[slot] != still:
 		return true
 	case !p.Varies(slot):
 		return !math.IsNaN(p.Points[slot])
 	}
-	return !slices.ContainsFunc(p.arguments(slot), func(arg program.Slot) bool { return !p.comesFree(f, counter, arg, seen) })
+	return !slices.ContainsFunc(p.arguments(slot), func(arg ir.Slot) bool { return !p.comesFree(f, counter, arg, seen) })
 }
 
-func (f *frame) row(slot program.Slot) int32 {
+func (f *frame) row(slot ir.Slot) int32 {
 	f.rowOf[slot], f.slots = int32(len(f.slots)), append(f.slots, slot)
 	return f.rowOf[slot]
 }
 
 // need returns a slot's row in a frame, planning what computes it.
-func (p *Plan) need(f *frame, counter, slot program.Slot) int32 {
+func (p *Plan) need(f *frame, counter, slot ir.Slot) int32 {
 	if row, ok := f.rowOf[slot]; ok {
 		return row
 	}
 	in, args := &p.Code[slot], p.arguments(slot)
 	switch {
-	case counter != program.None && p.owner(slot) != counter:
+	case counter != ir.None && p.owner(slot) != counter:
 		f.captured = append(f.captured, slot)
 		return f.row(slot)
-	case !p.Varies(slot) || p.Sources[slot] != still || in.Op == program.Counter:
+	case !p.Varies(slot) || p.Sources[slot] != still || in.Op == ir.Counter:
 		return f.row(slot)
-	case in.Op == program.Copy || in.Op == program.Uncertain:
+	case in.Op == ir.Copy || in.Op == ir.Uncertain:
 		f.rowOf[slot] = p.need(f, counter, args[0])
 		return f.rowOf[slot]
 	}
 	s := step{Instr: in, Op: in.Op, slot: slot, stage: p.stage[slot]}
 	if table, draw := p.quantile(in); table != nil {
-		s.quantile, args = table, []program.Slot{draw}
+		s.quantile, args = table, []ir.Slot{draw}
 	}
 	if in.Op.IsLoop() {
 		s.body = p.newFrame(args[0], args[len(args)-1:])
-		s.body.inexact = s.body.inexact || in.Op == program.Integral || in.Op == program.Crossing
+		s.body.inexact = s.body.inexact || in.Op == ir.Integral || in.Op == ir.Crossing
 		f.inexact, args = f.inexact || s.body.inexact, slices.Concat(args[1:len(args)-1], s.body.captured)
 	}
 	for _, arg := range args {

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // maxWork limits the rows that loops compute in one run, so that evaluation ends.
@@ -32,7 +32,7 @@ func (m *Machine) keep(array []float64) float64 {
 
 func (m *Machine) executeArray(f *frame, s *step, rows []Row, lanes int) {
 	dst := &rows[s.dst]
-	if s.Op == program.Element {
+	if s.Op == ir.Element {
 		for lane := range lanes {
 			array, position := m.array(rows[s.args[0]][lane]), rows[s.args[1]][lane]
 			if dst[lane] = math.NaN(); position >= 0 && position < float64(len(array)) {
@@ -63,27 +63,27 @@ func (m *Machine) executeArray(f *frame, s *step, rows []Row, lanes int) {
 
 func (m *Machine) compute(s *step, args []float64) float64 {
 	switch s.Op {
-	case program.Data:
+	case ir.Data:
 		return m.keep(s.Data)
-	case program.Pack:
+	case ir.Pack:
 		return m.keep(slices.Clone(args))
-	case program.Positions:
+	case ir.Positions:
 		return m.keep(positions(args[0]))
-	case program.Near:
+	case ir.Near:
 		return m.keep(m.near(m.array(args[0]), m.array(args[1]), args[2], args[3], args[4]))
 	default:
 	}
 	body := m.enter(s, args)
 	switch s.Op {
-	case program.Tabulate:
+	case ir.Tabulate:
 		array := positions(args[0])
 		for chunk := range slices.Chunk(array, kernel.Lanes) {
 			copy(chunk, body(chunk))
 		}
 		return m.keep(array)
-	case program.Total:
-		return total(program.Op(s.Value), m.array(args[0]), body)
-	case program.Integral:
+	case ir.Total:
+		return total(ir.Op(s.Value), m.array(args[0]), body)
+	case ir.Integral:
 		value, estimate := integrate(args[0], args[1], body)
 		if estimate > 1e-4*math.Abs(value) && estimate > 1e-300 {
 			m.err = cmp.Or(m.err, errors.New("an integral does not converge: its integrand may be infinite somewhere in its range"))
@@ -142,9 +142,9 @@ func (m *Machine) enter(s *step, args []float64) func(counters []float64) []floa
 	}
 }
 
-func total(combine program.Op, over []float64, body func([]float64) []float64) float64 {
+func total(combine ir.Op, over []float64, body func([]float64) []float64) float64 {
 	result := 0.0
-	if combine != program.Add {
+	if combine != ir.Add {
 		result = math.NaN() // the least of nothing
 	}
 	first := true
@@ -153,9 +153,9 @@ func total(combine program.Op, over []float64, body func([]float64) []float64) f
 			switch {
 			case first:
 				result, first = x, false
-			case combine == program.Min:
+			case combine == ir.Min:
 				result = min(result, x)
-			case combine == program.Max:
+			case combine == ir.Max:
 				result = max(result, x)
 			default:
 				result += x

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Machine is the memory in which one goroutine runs a plan.
@@ -40,13 +40,13 @@ func (p *Plan) NewMachine(ctx context.Context, failed func(check, lane int, valu
 }
 
 // Row returns the lanes of a slot that the plan uses.
-func (m *Machine) Row(slot program.Slot) *Row { return &m.topRows[m.top.rowOf[slot]] }
+func (m *Machine) Row(slot ir.Slot) *Row { return &m.topRows[m.top.rowOf[slot]] }
 
 // Arrays returns the arrays that values now stand for.
 func (m *Machine) Arrays() [][]float64 { return m.arrays }
 
 // Each calls visit for every slot that has a row.
-func (m *Machine) Each(visit func(program.Slot, *Row)) {
+func (m *Machine) Each(visit func(ir.Slot, *Row)) {
 	for slot, row := range m.top.rowOf {
 		visit(slot, &m.topRows[row])
 	}
@@ -89,7 +89,7 @@ func (m *Machine) check(f *frame, check rowCheck, rows []Row, lanes int) {
 func (m *Machine) execute(f *frame, s *step, rows []Row, lanes int) {
 	if s.quantile != nil {
 		s.quantile.Map(rows[s.dst][:lanes], rows[s.args[0]][:])
-	} else if s.Op > program.Counter {
+	} else if s.Op > ir.Counter {
 		m.executeArray(f, s, rows, lanes)
 	} else if !s.arithmetic(rows) {
 		s.byLane(rows, lanes)

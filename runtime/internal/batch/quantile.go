@@ -3,38 +3,38 @@ package batch
 import (
 	"math"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/random"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // quantile tabulates an inverse distribution that will be drawn from often, and
 // returns the draw that it is a function of.
-func (p *Plan) quantile(in *program.Instr) (*random.Quantile, program.Slot) {
+func (p *Plan) quantile(in *ir.Instr) (*random.Quantile, ir.Slot) {
 	const worthTabulating = 4000
 	if p.Samples == 0 || len(in.Args) == 0 {
-		return nil, program.None
+		return nil, ir.None
 	}
 	key, draw := [3]float64{float64(in.Op)}, in.Args[0]
 	exact := func(u float64) float64 { return in.Op.Apply([]float64{u, key[1], key[2]}) }
 	usable := p.Samples >= worthTabulating
 	switch in.Op {
-	case program.PhiInverse:
-		if p.Code[draw].Op == program.Draw {
+	case ir.PhiInverse:
+		if p.Code[draw].Op == ir.Draw {
 			return random.Normal(), draw
 		}
-	case program.BetaQuantile, program.GammaQuantile:
+	case ir.BetaQuantile, ir.GammaQuantile:
 		for i, shape := range in.Args[1:] {
 			key[i+1] = p.Points[shape]
 			usable = usable && !p.Varies(shape) && key[i+1] >= 0.5
 		}
-	case program.Exp:
+	case ir.Exp:
 		key[1], draw = p.lognormal(&p.Code[draw])
-		exact = func(u float64) float64 { return math.Exp(key[1] * program.PhiInverse.Unary()(u)) }
+		exact = func(u float64) float64 { return math.Exp(key[1] * ir.PhiInverse.Unary()(u)) }
 	default:
 		usable = false
 	}
-	if !usable || draw == program.None || p.Code[draw].Op != program.Draw {
-		return nil, program.None
+	if !usable || draw == ir.None || p.Code[draw].Op != ir.Draw {
+		return nil, ir.None
 	}
 	if p.tables[key] == nil {
 		p.tables[key] = random.NewQuantile(exact)
@@ -44,13 +44,13 @@ func (p *Plan) quantile(in *program.Instr) (*random.Quantile, program.Slot) {
 
 // lognormal recognises an exponent that is a fixed sigma times the normal quantile of
 // something. A wider one than this would cost its table digits.
-func (p *Plan) lognormal(exponent *program.Instr) (sigma float64, of program.Slot) {
+func (p *Plan) lognormal(exponent *ir.Instr) (sigma float64, of ir.Slot) {
 	const widest = 2.5
-	for i := 0; exponent.Op == program.Mul && i < 2; i++ {
+	for i := 0; exponent.Op == ir.Mul && i < 2; i++ {
 		scale, normal := exponent.Args[i], &p.Code[exponent.Args[1-i]]
-		if normal.Op == program.PhiInverse && !p.Varies(scale) && math.Abs(p.Points[scale]) <= widest {
+		if normal.Op == ir.PhiInverse && !p.Varies(scale) && math.Abs(p.Points[scale]) <= widest {
 			return p.Points[scale], normal.Args[0]
 		}
 	}
-	return 0, program.None
+	return 0, ir.None
 }

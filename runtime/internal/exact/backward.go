@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Influence is how a weighted sum of roots depends on one event: the sum when the
@@ -16,7 +16,7 @@ type Influence struct {
 
 // Seed is a root and its weight in a sum.
 type Seed struct {
-	Root   program.Root
+	Root   ir.Root
 	Weight float64
 }
 
@@ -62,7 +62,7 @@ func (f *Forward) influences(m int, reach, slope []float64) []Influence {
 		}
 	}
 	precise := preciseChances(nodes, vars)
-	for e := program.Edge(len(reach) - 1); e > program.True; e-- {
+	for e := ir.Edge(len(reach) - 1); e > ir.True; e-- {
 		weight, signed := reach[e], slope[e]
 		if weight == 0 && signed == 0 {
 			continue
@@ -107,7 +107,7 @@ func (a wide) plus(b wide) wide {
 	return wide{head, tail - (head - sum)}
 }
 
-func preciseChances(nodes []program.Node, vars []Chance) []wide {
+func preciseChances(nodes []ir.Node, vars []Chance) []wide {
 	ps, qs := make([]wide, len(vars)), make([]wide, len(vars))
 	for i, v := range vars { // so that each pair sums to exactly 1
 		if v.P <= v.Q {
@@ -117,8 +117,8 @@ func preciseChances(nodes []program.Node, vars []Chance) []wide {
 		}
 	}
 	edges := make([]wide, 2*len(nodes))
-	edges[program.True].head = 1
-	for e := program.Edge(2); int(e) < len(edges); e++ {
+	edges[ir.True].head = 1
+	for e := ir.Edge(2); int(e) < len(edges); e++ {
 		n := nodes[e>>1]
 		edges[e] = ps[n.Level].times(edges[n.Hi^e&1]).plus(qs[n.Level].times(edges[n.Lo^e&1]))
 	}

@@ -6,7 +6,7 @@ package exact
 import (
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Chance is the probability that something is true, and that it is false. Both
@@ -14,7 +14,7 @@ import (
 type Chance struct{ P, Q float64 }
 
 // Needed returns, in order, the modules that some roots depend on.
-func Needed(modules []program.Module, roots ...program.Root) []int {
+func Needed(modules []ir.Module, roots ...ir.Root) []int {
 	var needed []int
 	seen := map[int]bool{}
 	add := func(m int) {
@@ -38,18 +38,18 @@ func Needed(modules []program.Module, roots ...program.Root) []int {
 
 // Forward holds the probability of every edge of some modules.
 type Forward struct {
-	modules []program.Module
+	modules []ir.Module
 	events  []Chance
 	edges   [][]float64
 }
 
 // NewForward evaluates the modules listed, which must include all that they need.
-func NewForward(modules []program.Module, needed []int, events []Chance) *Forward {
+func NewForward(modules []ir.Module, needed []int, events []Chance) *Forward {
 	f := &Forward{modules, events, make([][]float64, len(modules))}
 	for _, m := range needed {
 		vars, nodes := f.vars(m), modules[m].Nodes
 		edges := make([]float64, 2*len(nodes))
-		edges[program.True] = 1
+		edges[ir.True] = 1
 		for i := 1; i < len(nodes); i++ {
 			n := nodes[i]
 			v := vars[n.Level]
@@ -74,13 +74,13 @@ func (f *Forward) vars(m int) []Chance {
 }
 
 // Chance returns the probability of a root.
-func (f *Forward) Chance(root program.Root) Chance {
+func (f *Forward) Chance(root ir.Root) Chance {
 	edges := f.edges[root.Module]
 	return Chance{min(1, edges[root.Edge]), min(1, edges[root.Edge^1])}
 }
 
 // Events returns the events in the modules that some roots depend on.
-func Events(modules []program.Module, roots ...program.Root) []int {
+func Events(modules []ir.Module, roots ...ir.Root) []int {
 	var events []int
 	for _, m := range Needed(modules, roots...) {
 		for _, v := range modules[m].Vars {

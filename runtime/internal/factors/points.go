@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/random"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Rule says which points to use. Each seed gives an independent estimate.
@@ -110,7 +110,7 @@ func (f *Field) cuts(cuts, margins, z []float64) []float64 {
 
 // alongLine puts factor 0 at share u of each stretch between cuts in turn.
 func (f *Field) alongLine(cuts []float64, u float64, z []float64, visit func(mass float64)) {
-	inverse, from, below := program.PhiInverse.Unary(), math.Inf(-1), Normal(math.Inf(-1), 1)
+	inverse, from, below := ir.PhiInverse.Unary(), math.Inf(-1), Normal(math.Inf(-1), 1)
 	for _, to := range cuts {
 		above := Normal(to, 1)
 		mass, start, sign := above.P-below.P, below.P, 1.0

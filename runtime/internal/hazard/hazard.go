@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Curve is an exceedance curve: rising positions, and frequencies per year.
@@ -127,7 +127,7 @@ func Crossing(at, probabilities []float64, level float64) (x, slope float64, fou
 	return at[i-1] + (z-low)/rise, rise * math.Exp(-z*z/2) / math.Sqrt(2*math.Pi), true
 }
 
-func score(p float64) float64 { return program.PhiInverse.Unary()(min(max(p, 1e-300), 1-1e-16)) }
+func score(p float64) float64 { return ir.PhiInverse.Unary()(min(max(p, 1e-300), 1-1e-16)) }
 
 // Between returns a curve's probability at a position, interpolated as by [Crossing].
 func Between(at, probabilities []float64, x float64) float64 {
@@ -138,5 +138,5 @@ func Between(at, probabilities []float64, x float64) float64 {
 	} else if share > 1-1e-9 {
 		return probabilities[i]
 	}
-	return program.Phi.Unary()((1-share)*score(probabilities[i-1]) + share*score(probabilities[i]))
+	return ir.Phi.Unary()((1-share)*score(probabilities[i-1]) + share*score(probabilities[i]))
 }

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // projection maps the entries of a clique onto a table over some of its nodes. An
@@ -20,7 +20,7 @@ type projection struct {
 
 // Tree is the part of a propagation that does not change.
 type Tree struct {
-	*program.Network
+	*ir.Network
 	sizes          []int
 	up, down       []projection // each clique, and its parent, onto their separator
 	factor, single []projection // each node's home clique onto its table, and onto itself
@@ -28,7 +28,7 @@ type Tree struct {
 }
 
 // NewTree prepares a network that has cliques.
-func NewTree(n *program.Network) *Tree {
+func NewTree(n *ir.Network) *Tree {
 	t := &Tree{Network: n, factor: make([]projection, len(n.Nodes)), single: make([]projection, len(n.Nodes)), home: make([]int, len(n.Nodes))}
 	for i, clique := range n.Cliques {
 		var above []int
@@ -106,7 +106,7 @@ func (p *projection) gather(table, into []float64, maximum bool) {
 
 // Finding weights one state of a node, and all its others.
 type Finding struct {
-	program.Marginal
+	ir.Marginal
 	Is, IsNot float64
 }
 
@@ -154,7 +154,7 @@ func normalise(table []float64) (sum float64) {
 
 // collect loads the tables and passes messages up. It returns the logarithm of the
 // evidence's probability or, with maximum, of the best explanation's.
-func (s *State) collect(value func(program.Slot) float64, findings []Finding, maximum bool) float64 {
+func (s *State) collect(value func(ir.Slot) float64, findings []Finding, maximum bool) float64 {
 	s.logScale = 0
 	for i, clique := range s.Cliques {
 		for j := range s.tables[i] {
@@ -189,7 +189,7 @@ func (s *State) collect(value func(program.Slot) float64, findings []Finding, ma
 
 // Propagate returns the logarithm of the findings' probability. Unless that is -∞,
 // [State.Marginal] then gives probabilities given them.
-func (s *State) Propagate(value func(program.Slot) float64, findings []Finding) float64 {
+func (s *State) Propagate(value func(ir.Slot) float64, findings []Finding) float64 {
 	evidence := s.collect(value, findings, false)
 	clear(s.marginals)
 	for i, clique := range slices.Backward(s.Cliques) {
@@ -208,7 +208,7 @@ func (s *State) Propagate(value func(program.Slot) float64, findings []Finding) 
 }
 
 // Marginal returns the probability of one state of a node.
-func (s *State) Marginal(m program.Marginal) float64 {
+func (s *State) Marginal(m ir.Marginal) float64 {
 	if s.marginals[m.Node] == nil {
 		s.marginals[m.Node] = make([]float64, s.single[m.Node].size)
 		s.single[m.Node].gather(s.tables[s.home[m.Node]], s.marginals[m.Node], false)
@@ -219,7 +219,7 @@ func (s *State) Marginal(m program.Marginal) float64 {
 
 // Explain returns the most probable joint state of all nodes given some findings,
 // and the logarithm of its probability together with them.
-func (s *State) Explain(value func(program.Slot) float64, findings []Finding) ([]int, float64) {
+func (s *State) Explain(value func(ir.Slot) float64, findings []Finding) ([]int, float64) {
 	best := s.collect(value, findings, true)
 	chosen := slices.Repeat([]int{-1}, len(s.Nodes))
 	for i, clique := range slices.Backward(s.Cliques) {

@@ -5,30 +5,30 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/exact"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // randomModules returns diagrams of one shape, each a variable of the next, and some
 // roots in each. The kernel does not need them reduced.
-func randomModules(rng *rand.Rand, count, levels, width int) (modules []program.Module, roots []program.Root) {
+func randomModules(rng *rand.Rand, count, levels, width int) (modules []ir.Module, roots []ir.Root) {
 	for m := range count {
-		module := program.Module{Nodes: []program.Node{{Level: uint32(levels)}}}
+		module := ir.Module{Nodes: []ir.Node{{Level: uint32(levels)}}}
 		for level := range levels {
-			module.Vars = append(module.Vars, program.Var{Event: m*levels + level})
+			module.Vars = append(module.Vars, ir.Var{Event: m*levels + level})
 		}
 		if m > 0 {
-			module.Vars[rng.IntN(levels)] = program.Var{Sub: &roots[len(roots)-1]}
+			module.Vars[rng.IntN(levels)] = ir.Var{Sub: &roots[len(roots)-1]}
 		}
-		recent := func(below int) program.Edge { return program.Edge(2*below - 1 - rng.IntN(2*min(below, 2*width))) }
+		recent := func(below int) ir.Edge { return ir.Edge(2*below - 1 - rng.IntN(2*min(below, 2*width))) }
 		for level := levels - 1; level >= 0; level-- {
 			below := len(module.Nodes)
 			for range width {
-				module.Nodes = append(module.Nodes, program.Node{Level: uint32(level), Lo: recent(below), Hi: recent(below)})
+				module.Nodes = append(module.Nodes, ir.Node{Level: uint32(level), Lo: recent(below), Hi: recent(below)})
 			}
 		}
 		for range 3 {
-			roots = append(roots, program.Root{Module: m, Edge: recent(len(module.Nodes))})
+			roots = append(roots, ir.Root{Module: m, Edge: recent(len(module.Nodes))})
 		}
 		modules = append(modules, module)
 	}
@@ -76,7 +76,7 @@ func TestVersionsAgreeWithTheScalarPass(t *testing.T) {
 }
 
 func TestConstantRootsNeedNoSteps(t *testing.T) {
-	plan := NewPlan([]program.Module{{Nodes: []program.Node{{}}}}, []program.Root{{Edge: program.False}, {Edge: program.True}})
+	plan := NewPlan([]ir.Module{{Nodes: []ir.Node{{}}}}, []ir.Root{{Edge: ir.False}, {Edge: ir.True}})
 	for _, version := range Versions() {
 		m := plan.NewMachineFor(version)
 		if m.Run(); plan.Steps() != 0 || m.Output(0)[Lanes-1] != 0 || m.Output(1)[Lanes-1] != 1 {

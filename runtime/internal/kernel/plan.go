@@ -3,7 +3,7 @@ package kernel
 import (
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Plan is the code that evaluates some roots of a program.
@@ -23,7 +23,7 @@ const pinned = 1 << 30
 
 type planner struct {
 	*Plan
-	modules []program.Module
+	modules []ir.Module
 	// uses counts the readers still to come of each edge of each module in use, and
 	// rowOf says where its value is.
 	uses, rowOf map[int][]uint32
@@ -32,7 +32,7 @@ type planner struct {
 }
 
 // NewPlan returns the plan for some roots.
-func NewPlan(modules []program.Module, roots []program.Root) *Plan {
+func NewPlan(modules []ir.Module, roots []ir.Root) *Plan {
 	p := &planner{Plan: &Plan{rows: 2}, modules: modules, uses: map[int][]uint32{}, rowOf: map[int][]uint32{}, eventRow: map[int]uint32{}}
 	for _, root := range roots {
 		p.pin(root)
@@ -56,7 +56,7 @@ func NewPlan(modules []program.Module, roots []program.Root) *Plan {
 // Steps returns the number of node evaluations in one lane.
 func (p *Plan) Steps() int { return len(p.steps) }
 
-func (p *planner) pin(root program.Root) {
+func (p *planner) pin(root ir.Root) {
 	if p.uses[root.Module] == nil {
 		p.uses[root.Module] = make([]uint32, 2*len(p.modules[root.Module].Nodes))
 	}
@@ -68,12 +68,12 @@ func (p *planner) count(m int) {
 	module, uses := &p.modules[m], p.uses[m]
 	// A chance that only ever multiplies 0 need not be computed.
 	needs := make([]struct{ p, q bool }, len(module.Vars))
-	for e := program.Edge(len(uses) - 1); e > program.True; e-- {
+	for e := ir.Edge(len(uses) - 1); e > ir.True; e-- {
 		if n := module.Nodes[e>>1]; uses[e] > 0 {
 			hi, lo, need := n.Hi^e&1, n.Lo^e&1, &needs[n.Level]
 			uses[hi]++
 			uses[lo]++
-			need.p, need.q = need.p || hi != program.False, need.q || lo != program.False
+			need.p, need.q = need.p || hi != ir.False, need.q || lo != ir.False
 		}
 	}
 	for at, v := range module.Vars {
@@ -81,7 +81,7 @@ func (p *planner) count(m int) {
 			p.pin(*v.Sub)
 		}
 		if v.Sub != nil && needs[at].q {
-			p.pin(program.Root{Module: v.Sub.Module, Edge: v.Sub.Edge ^ 1})
+			p.pin(ir.Root{Module: v.Sub.Module, Edge: v.Sub.Edge ^ 1})
 		}
 		if _, known := p.eventRow[v.Event]; v.Sub == nil && !known && (needs[at].p || needs[at].q) {
 			p.eventRow[v.Event] = uint32(p.rows)
@@ -94,16 +94,16 @@ func (p *planner) count(m int) {
 // other, and only the nodes across one cut of the diagram are alive at a time.
 func (p *planner) emit(m int) {
 	module, uses := &p.modules[m], p.uses[m]
-	byLevel := make([][]program.Edge, len(module.Vars))
-	for e := program.Edge(2); int(e) < len(uses); e++ {
+	byLevel := make([][]ir.Edge, len(module.Vars))
+	for e := ir.Edge(2); int(e) < len(uses); e++ {
 		if level := module.Nodes[e>>1].Level; uses[e] > 0 {
 			byLevel[level] = append(byLevel[level], e)
 		}
 	}
 	rowOf := make([]uint32, len(uses))
-	rowOf[program.True], p.rowOf[m] = 1, rowOf
-	read := func(e program.Edge) uint32 {
-		if uses[e]--; uses[e] == 0 && e > program.True {
+	rowOf[ir.True], p.rowOf[m] = 1, rowOf
+	read := func(e ir.Edge) uint32 {
+		if uses[e]--; uses[e] == 0 && e > ir.True {
 			p.free = append(p.free, rowOf[e])
 		}
 		return rowOf[e]
@@ -128,7 +128,7 @@ func (p *planner) emit(m int) {
 }
 
 // pinnedRow returns the row of zeros for an edge whose chance is not needed.
-func (p *planner) pinnedRow(module int, e program.Edge) uint32 {
+func (p *planner) pinnedRow(module int, e ir.Edge) uint32 {
 	if uses := p.uses[module]; uses == nil || uses[e]&pinned == 0 {
 		return 0
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // Quantile is an inverse distribution function as cubic pieces, good to about seven
@@ -86,4 +86,4 @@ func tabulatedPortable(table *pieces, dst, shares []float64) int {
 }
 
 // Normal returns the standard normal quantile.
-var Normal = sync.OnceValue(func() *Quantile { return NewQuantile(program.PhiInverse.Unary()) })
+var Normal = sync.OnceValue(func() *Quantile { return NewQuantile(ir.PhiInverse.Unary()) })

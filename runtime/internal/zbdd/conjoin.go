@@ -4,7 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 // Formula is a condition on roots and events: all of Clauses, where a clause is
@@ -13,13 +14,13 @@ type Formula [][]Alternative
 
 // Alternative is a root, and also an event unless Event is negative.
 type Alternative struct {
-	Root  program.Root
+	Root  ir.Root
 	Event int
 }
 
 // Conjoin returns a module that holds each of some roots and a condition, and last
 // the condition itself.
-func Conjoin(ctx context.Context, modules []program.Module, roots []program.Root, condition Formula, memory int64) (program.Module, []program.Edge, error) {
+func Conjoin(ctx context.Context, modules []ir.Module, roots []ir.Root, condition Formula, memory int64) (ir.Module, []ir.Edge, error) {
 	source := Source{Modules: modules, Constant: func(int) (bool, bool) { return false, false }}
 	var coins []int
 	for _, a := range slices.Concat(condition...) {
@@ -31,7 +32,7 @@ func Conjoin(ctx context.Context, modules []program.Module, roots []program.Root
 	order := append(source.Events(), coins...)
 	c := newComposer(newTable(ctx, memory), source, order)
 	var results []ref
-	err := try(func() {
+	err := unwind.Try(func() {
 		all := ref(1)
 		for _, clause := range condition {
 			some := ref(0)
@@ -50,23 +51,23 @@ func Conjoin(ctx context.Context, modules []program.Module, roots []program.Root
 		results = append(results, all)
 	})
 	if err != nil {
-		return program.Module{}, nil, err
+		return ir.Module{}, nil, err
 	}
-	module := program.Module{Nodes: []program.Node{{Level: uint32(len(order))}}}
+	module := ir.Module{Nodes: []ir.Node{{Level: uint32(len(order))}}}
 	for _, event := range order {
-		module.Vars = append(module.Vars, program.Var{Event: event})
+		module.Vars = append(module.Vars, ir.Var{Event: event})
 	}
-	moved := make([]program.Edge, len(c.nodes))
-	moved[1] = program.True
-	var export func(r ref) program.Edge
-	export = func(r ref) program.Edge {
+	moved := make([]ir.Edge, len(c.nodes))
+	moved[1] = ir.True
+	var export func(r ref) ir.Edge
+	export = func(r ref) ir.Edge {
 		if n := c.nodes[r]; r > 1 && moved[r] == 0 {
-			node := program.Node{Level: n.level, Lo: export(n.lo), Hi: export(n.hi)}
-			moved[r], module.Nodes = program.Edge(2*len(module.Nodes)), append(module.Nodes, node)
+			node := ir.Node{Level: n.level, Lo: export(n.lo), Hi: export(n.hi)}
+			moved[r], module.Nodes = ir.Edge(2*len(module.Nodes)), append(module.Nodes, node)
 		}
 		return moved[r]
 	}
-	edges := make([]program.Edge, len(results))
+	edges := make([]ir.Edge, len(results))
 	for i, result := range results {
 		edges[i] = export(result)
 	}

@@ -1,5 +1,7 @@
 package zbdd
 
+import "github.com/psa-lang/psac/internal/unwind"
+
 // Family is a set of products of literals. The event at level l of the function is
 // literal 2l, and its negation 2l+1.
 type Family struct {
@@ -26,7 +28,7 @@ type deriver struct {
 func (f *Function) derive(form func(*deriver, ref) ref) (*Family, error) {
 	d := &deriver{table: newTable(f.ctx, f.memory), function: f}
 	family := &Family{table: d.table, events: f.events}
-	if err := try(func() { family.root = form(d, f.root) }); err != nil {
+	if err := unwind.Try(func() { family.root = form(d, f.root) }); err != nil {
 		return nil, err
 	}
 	return family.compacted(), nil

@@ -4,13 +4,14 @@ import (
 	"context"
 	"slices"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 // Source is the logic to take cut sets from: the union of some roots.
 type Source struct {
-	Modules []program.Module
-	Roots   []program.Root
+	Modules []ir.Module
+	Roots   []ir.Root
 	// Constant says whether an event is taken as a constant, and as which.
 	Constant func(event int) (value, ok bool)
 }
@@ -58,7 +59,7 @@ type composer struct {
 
 // graft is a root with its terminals replaced.
 type graft struct {
-	root            program.Root
+	root            ir.Root
 	then, otherwise ref
 }
 
@@ -81,7 +82,7 @@ func newComposer(t *table, source Source, order []int) *composer {
 func Compose(ctx context.Context, source Source, order []int, memory int64) (*Function, error) {
 	f := &Function{table: newTable(ctx, memory/2), events: order, memory: memory / 2}
 	c := newComposer(f.table, source, order)
-	return f, try(func() {
+	return f, unwind.Try(func() {
 		for _, root := range source.Roots {
 			f.root = f.choose(c.graft(graft{root, 1, 0}), 1, f.root)
 		}
@@ -91,7 +92,7 @@ func Compose(ctx context.Context, source Source, order []int, memory int64) (*Fu
 func (c *composer) graft(g graft) ref {
 	module := &c.Modules[g.root.Module]
 	// Remembering a small module of events costs more than copying it again.
-	worthKeeping := len(module.Nodes) > 16 || slices.ContainsFunc(module.Vars, func(v program.Var) bool { return v.Sub != nil })
+	worthKeeping := len(module.Nodes) > 16 || slices.ContainsFunc(module.Vars, func(v ir.Var) bool { return v.Sub != nil })
 	if result, ok := c.grafts[g]; ok {
 		return result
 	}
@@ -101,7 +102,7 @@ func (c *composer) graft(g graft) ref {
 		c.scratch[g.root.Module] = m
 	}
 	m.now++
-	m.became[program.False], m.became[program.True] = g.otherwise, g.then
+	m.became[ir.False], m.became[ir.True] = g.otherwise, g.then
 	result := c.edge(module, m, g.root.Edge)
 	if worthKeeping {
 		c.grafts[g] = result
@@ -109,8 +110,8 @@ func (c *composer) graft(g graft) ref {
 	return result
 }
 
-func (c *composer) edge(module *program.Module, m *edgeMemo, e program.Edge) ref {
-	if e <= program.True || m.stamp[e] == m.now {
+func (c *composer) edge(module *ir.Module, m *edgeMemo, e ir.Edge) ref {
+	if e <= ir.True || m.stamp[e] == m.now {
 		return m.became[e]
 	}
 	n := module.Nodes[e>>1]

@@ -10,6 +10,8 @@ import (
 	"context"
 	"errors"
 	"math"
+
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 // ErrTooLarge says that the diagrams outgrew the memory allowed.
@@ -59,27 +61,9 @@ func newTable(ctx context.Context, memory int64) *table {
 	return &table{ctx, int(min(memory/bytesPerNode, 1<<31)), []node{terminal, terminal}, make([]ref, size), make([]memo, size), 0, nil}
 }
 
-// stop unwinds a recursion; see try.
-type stop struct{ err error }
-
-// try runs operations, and returns the limit that stopped them, if any.
-func try(operations func()) (err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			s, ok := r.(stop)
-			if !ok {
-				panic(r)
-			}
-			err = s.err
-		}
-	}()
-	operations()
-	return nil
-}
-
 func (t *table) step() {
 	if t.steps++; t.steps&0xffff == 0 && t.ctx.Err() != nil {
-		panic(stop{t.ctx.Err()})
+		unwind.Stop(t.ctx.Err())
 	}
 }
 
@@ -96,7 +80,7 @@ func (t *table) unique(level uint32, lo, hi ref) ref {
 		}
 	}
 	if len(t.nodes) >= t.maxNodes {
-		panic(stop{ErrTooLarge})
+		unwind.Stop(ErrTooLarge)
 	}
 	made := ref(len(t.nodes))
 	t.nodes, *bucket = append(t.nodes, node{level, lo, hi, *bucket}), made

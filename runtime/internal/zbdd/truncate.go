@@ -4,11 +4,13 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 func (f *Family) subset(pick func(to *table) ref) (*Family, error) {
 	out := &Family{table: newTable(f.ctx, int64(f.maxNodes)*bytesPerNode), events: f.events}
-	if err := try(func() { out.root = pick(out.table) }); err != nil {
+	if err := unwind.Try(func() { out.root = pick(out.table) }); err != nil {
 		return nil, err
 	}
 	return out.compacted(), nil
@@ -75,7 +77,7 @@ func (f *Family) AtLeast(weights Weights, cutoff float64) (*Family, error) {
 			}
 			s := stretch{max(lo.low, hi.low), min(lo.high, hi.high), to.family(n.level, lo.kept, hi.kept)}
 			if remembered++; remembered > 2*to.maxNodes {
-				panic(stop{ErrTooLarge})
+				unwind.Stop(ErrTooLarge)
 			}
 			to.step()
 			known[at] = slices.Insert(known[at], i, s)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/compiler"
-	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/display"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/spf13/cobra"
 )
 
@@ -59,9 +59,9 @@ func (j job) build(cmd *cobra.Command, output string) error {
 	if bar.stop(); err != nil {
 		return err
 	}
-	for _, target := range p.Targets {
-		if slices.ContainsFunc(target.Terms, func(t program.Term) bool { return t.Upper != nil }) {
-			say(cmd, "psac: warning: "+lang.Printable(target.Name)+" did not fit in the limits; the program holds bounds for it")
+	for _, target := range ir.Open(p).Targets {
+		if slices.ContainsFunc(target.Terms, func(t ir.Term) bool { return t.Upper != nil }) {
+			say(cmd, "psac: warning: "+display.Printable(target.Name)+" did not fit in the limits; the program holds bounds for it")
 		}
 	}
 	data, err := p.Encode()

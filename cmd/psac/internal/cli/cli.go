@@ -10,9 +10,11 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/heap"
+	"github.com/psa-lang/psac/internal/display"
+	"github.com/psa-lang/psac/internal/spelling"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/spf13/cobra"
 )
 
@@ -82,8 +84,8 @@ func conclude(cmd *cobra.Command, err error) int {
 	say(cmd, describe(err))
 	_, badUsage := errors.AsType[*usageError](err)
 	_, badQuery := errors.AsType[*runtime.QueryError](err)
-	_, badName := errors.AsType[*program.UnknownNameError](err)
-	_, badValue := errors.AsType[*program.ValueError](err)
+	_, badName := errors.AsType[*input.UnknownNameError](err)
+	_, badValue := errors.AsType[*input.ValueError](err)
 	if badUsage || badQuery {
 		say(cmd, fmt.Sprintf("Run '%s --help' for usage.", cmd.CommandPath()))
 	}
@@ -100,12 +102,12 @@ func describe(err error) string {
 	}
 	lines := strings.Split(strings.TrimSpace(err.Error()), "\n")
 	for i, line := range lines {
-		lines[i] = lang.Printable(line)
+		lines[i] = display.Printable(line)
 	}
 	text := "psac: " + strings.Join(lines, "\n")
-	if unknown, ok := errors.AsType[*program.UnknownNameError](err); ok {
-		if hint := lang.Suggest(unknown.Name, unknown.Known); hint != "" {
-			text += "; " + lang.Printable(hint)
+	if unknown, ok := errors.AsType[*input.UnknownNameError](err); ok {
+		if hint := spelling.Suggest(unknown.Name, unknown.Known); hint != "" {
+			text += "; " + display.Printable(hint)
 		}
 	}
 	return text

@@ -101,7 +101,7 @@ func (f *diffFlags) parse(cmd *cobra.Command, paths []string) (options diff.Opti
 		options.CutSets = f.cutSets.Top
 	}
 	j.query.CutSets, j.options.CutSets = nil, false // they are a step of their own, which may fail
-	options.Compile, options.Query = j.options, j.sourceQuery()
+	options.Compile, options.Query = j.options, j.query
 	return options, j.sources, err
 }
 

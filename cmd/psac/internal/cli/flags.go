@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/psa-lang/psac/compiler"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/spf13/cobra"
 	"golang.org/x/text/unicode/norm"
 )
@@ -65,7 +65,7 @@ func (f *sourceFlags) sources(paths []string) (compiler.Sources, error) {
 		if err != nil {
 			return sources, usagef("--set %s: %w", text, err)
 		}
-		sources.Set = append(sources.Set, program.Override{Name: name, Value: q})
+		sources.Set = append(sources.Set, input.Override{Name: name, Value: q})
 	}
 	return sources, nil
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 	"github.com/rogpeppe/go-internal/diff"
 	"github.com/spf13/cobra"
@@ -152,7 +153,7 @@ func (f *formatting) file(path string) (string, error) {
 			return "", err
 		}
 	}
-	return lang.Printable(name) + "\n", nil
+	return display.Printable(name) + "\n", nil
 }
 
 func (f *formatting) read(path string) ([]byte, error) {
@@ -180,11 +181,11 @@ func (f *formatting) unifiedDiff(name string, before, after []byte) string {
 		src, _ := lang.NewSource(name, data) // Format has decoded both
 		lines := strings.Split(src.Text, "\n")
 		for i, line := range lines {
-			lines[i] = lang.Printable(strings.ReplaceAll(line, "\t", "    "))
+			lines[i] = display.Printable(strings.ReplaceAll(line, "\t", "    "))
 		}
 		return []byte(strings.Join(lines, "\n"))
 	}
-	shown := lang.Printable(filepath.ToSlash(name))
+	shown := display.Printable(filepath.ToSlash(name))
 	if patch := diff.Diff(shown+".orig", readable(before), shown, readable(after)); patch != nil {
 		return string(patch)
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
 	"github.com/psa-lang/psac/compiler"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/spf13/cobra"
 )
 
@@ -112,7 +112,7 @@ func (f *graphFlags) draw(ctx context.Context, model *compiler.Model) (*graph.Dr
 	if err != nil {
 		return nil, err
 	}
-	if len(network.Nodes) == 0 {
+	if len(network) == 0 {
 		return nil, errors.New("the model has no gate, sequence or variable to draw")
 	}
 	return graph.FactorGraph(network, f.depth), nil
@@ -130,7 +130,7 @@ func choose[T any](all []T, nameOf func(T) string, what string, names []string) 
 	for _, name := range names {
 		i := slices.Index(known, name)
 		if i < 0 {
-			return nil, &program.UnknownNameError{What: what, Name: name, Known: known}
+			return nil, &input.UnknownNameError{What: what, Name: name, Known: known}
 		}
 		chosen = append(chosen, all[i])
 	}

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/spf13/cobra"
 )
 
@@ -40,7 +40,7 @@ func newInit() *cobra.Command {
 			if err := save(path, []byte(firstModel)); err != nil {
 				return err
 			}
-			say(cmd, lang.Printable(fmt.Sprintf("psac: wrote %s; next, try: %s", path, commandLine([]string{"watch", folder}))))
+			say(cmd, display.Printable(fmt.Sprintf("psac: wrote %s; next, try: %s", path, commandLine([]string{"watch", folder}))))
 			return nil
 		},
 	}

@@ -106,6 +106,9 @@ func (f *queryFlags) addEvidence(j *job, changed func(flag string) bool) error {
 	}
 	q.Scenarios, q.Compare, q.MPE, q.Tolerance, q.Retrofit = composed(f.scenarios), f.compare, f.mpe, f.tolerance, f.retrofit
 	j.options.Given, j.options.Scenarios, j.options.MPE, j.options.CutSets = q.Given, q.Scenarios, q.MPE, q.CutSets != nil
+	if q.Scenarios != nil {
+		q.Set = j.sources.Set // compiled in already, but it must prevail over a scenario's too
+	}
 	switch {
 	case changed("samples"):
 		q.Sampling = new(f.sampling)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/report"
 	"github.com/psa-lang/psac/compiler"
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/runtime"
 	"github.com/psa-lang/psac/runtime/program"
 	"github.com/spf13/cobra"
@@ -124,7 +124,7 @@ func (j job) report(cmd *cobra.Command, s *report.Study) (document *report.Docum
 			return nil, err
 		}
 	}
-	if s.Model == nil || s.Query.Scenarios != nil {
+	if s.Model == nil {
 		s.Query.Set = s.Set
 	}
 	bar.enter("evaluating")
@@ -148,7 +148,7 @@ func saveReport(cmd *cobra.Command, document *report.Document, inputs []report.I
 		return err
 	}
 	for _, omission := range document.Omissions {
-		say(cmd, "psac: note: "+lang.Printable(omission))
+		say(cmd, "psac: note: "+display.Printable(omission))
 	}
 	if pictures == "" {
 		return nil

@@ -68,7 +68,6 @@ func (j job) run(cmd *cobra.Command) (*runtime.Report, error) {
 		j.query.Set = j.sources.Set
 	} else if err == nil {
 		p, err = j.compile(cmd, bar)
-		j.query = j.sourceQuery()
 	}
 	if err != nil {
 		return nil, err

@@ -9,7 +9,6 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/cmd/psac/internal/watch"
-	"github.com/psa-lang/psac/runtime"
 	"github.com/spf13/cobra"
 )
 
@@ -57,7 +56,7 @@ func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error, 
 	headroom := make([]byte, 64<<20)
 	defer goruntime.KeepAlive(headroom)
 	err := watch.Loop{
-		Sources: j.sources, Options: j.options, Query: j.sourceQuery(),
+		Sources: j.sources, Options: j.options, Query: j.query,
 		Evaluated: func(e *watch.Evaluation) error {
 			defer func() { go goruntime.GC() }()
 			return evaluated(e)
@@ -71,15 +70,6 @@ func (j job) watch(cmd *cobra.Command, evaluated func(*watch.Evaluation) error, 
 		return nil
 	}
 	return err
-}
-
-// sourceQuery is the query for a program compiled from the job's sources, in which
-// --set overrides a scenario too.
-func (j job) sourceQuery() runtime.Query {
-	if j.query.Scenarios != nil {
-		j.query.Set = j.sources.Set
-	}
-	return j.query
 }
 
 func showEvaluation(cmd *cobra.Command, e *watch.Evaluation, format render.Format) error {

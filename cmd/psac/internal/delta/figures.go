@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Measure says what a figure is.
@@ -85,7 +84,7 @@ func chiefFigure(r runtime.Result) []figure {
 		}
 	case r.Text != "":
 		f.measure, f.Amount = Text, Amount{Text: r.Text}
-	case r.Value != nil, r.Lower != nil && r.Kind == program.MetricTarget:
+	case r.Value != nil, r.Lower != nil && r.Kind == runtime.MetricKind:
 		f.measure, f.unit, f.Value = Value, r.Unit, r.Value
 	case r.Frequency != nil, r.Lower != nil && r.Unit == perYear:
 		f.measure, f.unit, f.Value = Frequency, perYear, r.Frequency

@@ -10,7 +10,7 @@ import (
 	"github.com/psa-lang/psac/cmd/psac/internal/delta"
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime"
 )
 
 // The limits on attribution: the figures explained, and the models evaluated, of
@@ -87,11 +87,11 @@ func (c *comparison) attribute() {
 // largest change first.
 func (c *comparison) toExplain() []delta.Change {
 	changes := slices.DeleteFunc(slices.Clone(c.Results), func(r delta.Change) bool {
-		sampled := r.Measure == delta.Mean || r.Measure == delta.Probability && c.after.found[r.Name].Kind == program.MetricTarget
+		sampled := r.Measure == delta.Mean || r.Measure == delta.Probability && c.after.found[r.Name].Kind == runtime.MetricKind
 		return r.Relative == nil || r.Status == delta.Unchanged || r.Measure == delta.Holds || sampled
 	})
 	rank := func(r delta.Change) int {
-		if c.after.found[r.Name].Kind == program.SequenceTarget || r.State != "" || r.Measure == delta.HCLPF {
+		if c.after.found[r.Name].Kind == runtime.SequenceKind || r.State != "" || r.Measure == delta.HCLPF {
 			return 1
 		}
 		return 0

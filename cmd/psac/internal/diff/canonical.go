@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -265,7 +266,7 @@ func quantity(n *lang.Number) string {
 	}
 	value, powers := n.Value, [4]int{}
 	for _, factor := range n.Unit {
-		unit, _ := lang.LookupUnit(factor.Name.Text)
+		unit, _ := units.Lookup(factor.Name.Text)
 		value *= math.Pow(unit.Scale, float64(factor.Power))
 		for i := range powers {
 			powers[i] += int(unit.Powers[i]) * factor.Power

@@ -10,8 +10,8 @@ import (
 	"sync"
 
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // examined is how many of a result's most probable cut sets are compared, at least.
@@ -46,7 +46,7 @@ type family struct {
 }
 
 func hasCutSets(r runtime.Result) bool {
-	return r.Kind == program.GateTarget || r.Kind == program.SequenceTarget || r.Kind == program.OutcomeTarget
+	return r.Kind == runtime.GateKind || r.Kind == runtime.SequenceKind || r.Kind == runtime.OutcomeKind
 }
 
 func setKey(set runtime.CutSet) string {
@@ -94,7 +94,7 @@ func (c *comparison) families(ctx context.Context, s *side) (map[string]*family,
 			break
 		}
 		var err error
-		if r.program.Network != nil { // which has no diagrams to take them from
+		if ir.Open(r.program).Network != nil { // which has no diagrams to take them from
 			options := c.Compile
 			options.Targets, options.All, options.CutSets = r.query.Targets, r.query.All, true
 			if r.program, err = s.model.Compile(ctx, options); err != nil {

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // The limits on proofs. What is not proven within them is listed as changed.
@@ -131,17 +131,18 @@ func (m *miter) impossible() (names []string) {
 	if err != nil {
 		return nil
 	}
-	p, err := model.Compile(m.ctx, compiler.Options{Memory: m.Compile.Memory, TimeLimit: proofTime})
+	compiled, err := model.Compile(m.ctx, compiler.Options{Memory: m.Compile.Memory, TimeLimit: proofTime})
 	if err != nil {
 		return nil
 	}
+	p := ir.Open(compiled)
 	s := newSearch(p, func(int) (occurs, absent int) { return 0, 0 })
 	for _, target := range p.Targets {
 		root := target.Terms[0].Root
 		if upper := target.Terms[0].Upper; upper != nil {
 			root = *upper
 		}
-		if target.Kind == program.GateTarget && s.cost(root) == never {
+		if target.Kind == ir.GateTarget && s.cost(root) == never {
 			names = append(names, target.Name)
 		}
 	}

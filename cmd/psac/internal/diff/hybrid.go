@@ -8,7 +8,7 @@ import (
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // hybrids evaluates the old model with only some of the edits made.
@@ -103,7 +103,7 @@ func (h *hybrids) overridden(edits []*Edit) (*compiler.Model, error) {
 			if err != nil {
 				return nil, err
 			}
-			sources.Set = append(sources.Set, program.Override{Name: name, Value: value})
+			sources.Set = append(sources.Set, input.Override{Name: name, Value: value})
 		}
 	}
 	sources.Set = append(sources.Set, h.before.Sources.Set...)

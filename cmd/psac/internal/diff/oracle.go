@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // oracle says whether some events are a minimal cut set, without listing any. They
@@ -15,7 +15,7 @@ type oracle struct {
 	side    *side
 	values  []float64
 	ids     map[string]int
-	targets map[string]*program.Target
+	targets map[string]*ir.Target
 	chosen  map[int]bool
 	// blind is set where events are not all that decides a result: with evidence, the
 	// states of variables, or a switch that follows a hazard.
@@ -23,11 +23,11 @@ type oracle struct {
 }
 
 func newOracle(s *side, r run) *oracle {
-	p := r.program
-	o := &oracle{side: s, values: make([]float64, len(p.Code)), ids: map[string]int{}, targets: map[string]*program.Target{}, chosen: map[int]bool{}}
+	p := ir.Open(r.program)
+	o := &oracle{side: s, values: make([]float64, len(p.Code)), ids: map[string]int{}, targets: map[string]*ir.Target{}, chosen: map[int]bool{}}
 	for i, in := range p.Code {
 		// What only the runtime knows is NaN, and so neither 0 nor 1.
-		if o.values[i] = math.NaN(); in.Op < program.Intensity && !slices.ContainsFunc(in.Args, func(arg program.Slot) bool { return math.IsNaN(o.values[arg]) }) {
+		if o.values[i] = math.NaN(); in.Op < ir.Intensity && !slices.ContainsFunc(in.Args, func(arg ir.Slot) bool { return math.IsNaN(o.values[arg]) }) {
 			o.values[i] = in.Point(o.values)
 		}
 	}
@@ -64,12 +64,12 @@ func (o *oracle) mayBeMinimal(result string, set runtime.CutSet) bool {
 		return true
 	}
 	// Terms that differ in more than their logic have cut sets of their own.
-	least := map[program.Term]int{}
+	least := map[ir.Term]int{}
 	for _, term := range o.targets[result].Terms {
 		if term.Phase != set.Phase || o.values[term.Weight] == 0 || set.Initiator != "" && o.side.newName(term.Initiator) != set.Initiator {
 			continue
 		}
-		key, cost := program.Term{Initiator: term.Initiator, Hazard: term.Hazard, Frequency: term.Frequency, Weight: term.Weight}, o.cost(term.Root)
+		key, cost := ir.Term{Initiator: term.Initiator, Hazard: term.Hazard, Frequency: term.Frequency, Weight: term.Weight}, o.cost(term.Root)
 		if other, ok := least[key]; !ok || cost < other {
 			least[key] = cost
 		}

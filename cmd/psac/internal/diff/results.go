@@ -7,8 +7,10 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/delta"
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -70,7 +72,7 @@ func (c *comparison) load(v Version) (*side, error) {
 // lacks reports whether a result was asked for by a name that the side does not know.
 func (s *side) lacks(result string) bool {
 	for name := range s.unknown {
-		if _, err := program.SelectTargets([]program.Target{{Name: result}}, []string{name}, false); err == nil {
+		if _, err := ir.SelectTargets([]ir.Target{{Name: result}}, []string{name}, false); err == nil {
 			return true
 		}
 	}
@@ -102,7 +104,7 @@ func (c *comparison) addResults(s *side, targets []string, all bool) error {
 		own[i] = translate(s.former, name)
 	}
 	r, report, err := c.evaluate(s.model, own, all)
-	if unknown, ok := errors.AsType[*program.UnknownNameError](err); ok && slices.Contains(own, unknown.Name) {
+	if unknown, ok := errors.AsType[*input.UnknownNameError](err); ok && slices.Contains(own, unknown.Name) {
 		i := slices.Index(own, unknown.Name)
 		if s.unknown[targets[i]] = err; len(targets) == 1 && !all {
 			return nil

@@ -1,7 +1,7 @@
 package diff
 
 import (
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/internal/ir"
 )
 
 // never is the cost of what cannot happen.
@@ -9,7 +9,7 @@ const never = 1 << 30
 
 // search finds the cheapest way to make a function of a program true.
 type search struct {
-	modules []program.Module
+	modules []ir.Module
 	// price gives the cost of an event occurring, and of its not occurring.
 	price func(event int) (occurs, absent int)
 	known [][]memo // by module and edge
@@ -18,7 +18,7 @@ type search struct {
 
 type memo struct{ round, cost int32 }
 
-func newSearch(p *program.Program, price func(event int) (occurs, absent int)) *search {
+func newSearch(p *ir.Program, price func(event int) (occurs, absent int)) *search {
 	return &search{modules: p.Modules, price: price, known: make([][]memo, len(p.Modules)), round: 1}
 }
 
@@ -27,11 +27,11 @@ func (s *search) forget() { s.round++ }
 
 // cost takes a variable that a path does not test to be free, so each must have a
 // value that costs nothing. The variables of a module share no event, so costs add.
-func (s *search) cost(root program.Root) int {
+func (s *search) cost(root ir.Root) int {
 	switch root.Edge {
-	case program.False:
+	case ir.False:
 		return never
-	case program.True:
+	case ir.True:
 		return 0
 	}
 	module := &s.modules[root.Module]
@@ -45,16 +45,16 @@ func (s *search) cost(root program.Root) int {
 	node := module.Nodes[root.Edge.Node()]
 	var occurs, absent int
 	if v := module.Vars[node.Level]; v.Sub != nil {
-		occurs, absent = s.cost(*v.Sub), s.cost(program.Root{Module: v.Sub.Module, Edge: v.Sub.Edge ^ 1})
+		occurs, absent = s.cost(*v.Sub), s.cost(ir.Root{Module: v.Sub.Module, Edge: v.Sub.Edge ^ 1})
 	} else {
 		occurs, absent = s.price(v.Event)
 	}
 	best := never
 	if occurs < never {
-		best = min(best, occurs+s.cost(program.Root{Module: root.Module, Edge: node.Hi ^ root.Edge&1}))
+		best = min(best, occurs+s.cost(ir.Root{Module: root.Module, Edge: node.Hi ^ root.Edge&1}))
 	}
 	if absent < best {
-		best = min(best, absent+s.cost(program.Root{Module: root.Module, Edge: node.Lo ^ root.Edge&1}))
+		best = min(best, absent+s.cost(ir.Root{Module: root.Module, Edge: node.Lo ^ root.Edge&1}))
 	}
 	*known = memo{s.round, int32(best)}
 	return best

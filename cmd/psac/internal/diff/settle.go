@@ -5,7 +5,7 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/delta"
 	"github.com/psa-lang/psac/lang"
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/runtime"
 )
 
 // inDoubt reports whether a figure is approximate, and gives no sign of having moved.
@@ -46,7 +46,7 @@ func (c *comparison) settle() {
 		}
 	}
 	for i, r := range c.Results {
-		if inDoubt(r) && !everything && !reached[r.Name] && (!sequences || c.after.found[r.Name].Kind == program.GateTarget) {
+		if inDoubt(r) && !everything && !reached[r.Name] && (!sequences || c.after.found[r.Name].Kind == runtime.GateKind) {
 			c.Results[i].Status = delta.Unchanged
 		}
 	}

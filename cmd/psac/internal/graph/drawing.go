@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/psa-lang/psac/runtime/program"
+	"github.com/psa-lang/psac/compiler"
 )
 
 // Drawing is boxes and lines, for another program to lay out.
@@ -112,10 +112,10 @@ func EventTrees(trees []*EventTree, depth int) *Drawing {
 // FactorGraph draws each variable under its factor, and that under the variable's
 // parents. It goes back so many generations from the variables that have no children,
 // or all the way for 0.
-func FactorGraph(n *program.Network, depth int) *Drawing {
-	d, ids := &Drawing{arrows: true}, make([]int, len(n.Nodes))
-	level := slices.Repeat([]int{-1}, len(n.Nodes))
-	for i, node := range slices.Backward(n.Nodes) { // children first
+func FactorGraph(factors []compiler.Factor, depth int) *Drawing {
+	d, ids := &Drawing{arrows: true}, make([]int, len(factors))
+	level := slices.Repeat([]int{-1}, len(factors))
+	for i, node := range slices.Backward(factors) { // children first
 		level[i] = max(level[i], 0)
 		for _, parent := range node.Parents {
 			if level[parent] < 0 || level[parent] > level[i] {
@@ -123,7 +123,7 @@ func FactorGraph(n *program.Network, depth int) *Drawing {
 			}
 		}
 	}
-	for i, node := range n.Nodes {
+	for i, node := range factors {
 		states := ""
 		if len(node.States) != 2 {
 			states = fmt.Sprint(len(node.States), " states")

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/display"
+	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/stdlib"
 )
@@ -104,7 +106,7 @@ func (c *completer) afterOperand() bool {
 
 // afterQuantity reports whether the operator before the cursor may continue a unit.
 func (c *completer) afterQuantity(dividing bool) bool {
-	_, isUnit := lang.LookupUnit(c.back(2).text)
+	_, isUnit := units.Lookup(c.back(2).text)
 	return isUnit || dividing && c.back(2).kind == numberLexeme
 }
 
@@ -157,7 +159,7 @@ func (c *completer) offer(label, text string, kind completionKind, detail string
 	}
 	c.offered[text] = true
 	c.list.Items = append(c.list.Items, completionItem{
-		Label: lang.Printable(label), Kind: kind, Detail: detail, FilterText: filter,
+		Label: display.Printable(label), Kind: kind, Detail: detail, FilterText: filter,
 		SortText: fmt.Sprintf("%04d", len(c.list.Items)), TextEdit: textEdit{c.replaced, text},
 	})
 }
@@ -169,7 +171,7 @@ func (c *completer) offerKeywords(words string) {
 }
 
 func (c *completer) offerUnits() {
-	for _, unit := range lang.UnitNames() {
+	for _, unit := range units.Names() {
 		c.offer(unit, unit, unitItem, "unit")
 	}
 }

@@ -3,6 +3,7 @@ package lsp
 import (
 	"slices"
 
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -33,19 +34,19 @@ func (s *snapshot) diagnostics(models []*analysis) map[string][]diagnostic {
 }
 
 func (s *snapshot) diagnostic(a *analysis, d *lang.Diagnostic) (location, diagnostic) {
-	out := diagnostic{Severity: errorSeverity, Source: "psac", Message: lang.Printable(d.Message)}
+	out := diagnostic{Severity: errorSeverity, Source: "psac", Message: display.Printable(d.Message)}
 	if d.Severity == lang.Warning {
 		out.Severity = warningSeverity
 	}
 	if d.Hint != "" {
-		out.Message += "; " + lang.Printable(d.Hint)
+		out.Message += "; " + display.Printable(d.Hint)
 	}
 	// A bad argument can show inside the standard library, where nobody would look.
 	places := append([]lang.Note{{Span: d.Span, Message: "it shows here"}}, d.Notes...)
 	shown := slices.IndexFunc(places, func(n lang.Note) bool { return n.Span.Source != nil && !s.isStandard(n.Span.Source.Name) })
 	for i, note := range places {
 		if i != shown && note.Span.Source != nil {
-			out.Related = append(out.Related, relatedInfo{s.locate(note.Span), lang.Printable(note.Message)})
+			out.Related = append(out.Related, relatedInfo{s.locate(note.Span), display.Printable(note.Message)})
 		}
 	}
 	at := location{URI: s.uriOf(a.paths[max(0, slices.IndexFunc(a.paths, func(path string) bool { return s.docs[path] != nil }))])}

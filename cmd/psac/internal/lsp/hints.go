@@ -10,6 +10,7 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/delta"
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
 )
@@ -126,7 +127,7 @@ func (s *snapshot) inlayHints(ctx context.Context, params rangeParams) ([]inlayH
 		}
 	}
 	for at, all := range values {
-		hints = append(hints, inlayHint{m.position(at), lang.Printable(summarise(all)), true})
+		hints = append(hints, inlayHint{m.position(at), display.Printable(summarise(all)), true})
 	}
 	slices.SortFunc(hints, func(a, b inlayHint) int {
 		return cmp.Or(a.Position.Line-b.Position.Line, a.Position.Character-b.Position.Character)

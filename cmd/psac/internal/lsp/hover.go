@@ -9,6 +9,7 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -93,7 +94,7 @@ func heading(n *name) string {
 	if d.Uncertain {
 		sign = " ~ "
 	}
-	if lang.Width(value) > longest || strings.Contains(value, "\n") || d.Source == nil || !isModelFile(filepath.Base(d.Source.Name)) {
+	if display.Width(value) > longest || strings.Contains(value, "\n") || d.Source == nil || !isModelFile(filepath.Base(d.Source.Name)) {
 		value = "…"
 	}
 	return text + sign + value
@@ -115,11 +116,11 @@ func (a *analysis) values(n *name) []string {
 }
 
 func (c card) plain() string {
-	return c.join(lang.Printable(c.code), "\n", lang.Printable)
+	return c.join(display.Printable(c.code), "\n", display.Printable)
 }
 
 func (c card) markdown() string {
-	code, fence := lang.Printable(c.code), "```"
+	code, fence := display.Printable(c.code), "```"
 	for strings.Contains(code, fence) {
 		fence += "`"
 	}

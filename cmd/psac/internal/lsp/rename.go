@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 	"golang.org/x/text/unicode/norm"
 )
@@ -46,7 +47,7 @@ func (s *snapshot) checkEditable(models []*analysis, names []*name) error {
 	return nil
 }
 
-func shown(text string) string { return lang.Printable(lang.QuoteName(text)) }
+func shown(text string) string { return display.Printable(lang.QuoteName(text)) }
 
 func where(span lang.Span) string {
 	at := span.Position()
@@ -60,7 +61,7 @@ func (s *snapshot) rename(ctx context.Context, params renameParams) (*workspaceE
 	if len(to) > 1 && to[0] == '`' && to[len(to)-1] == '`' {
 		to = to[1 : len(to)-1]
 	}
-	if to == "" || strings.Contains(to, "`") || lang.Printable(to) != to {
+	if to == "" || strings.Contains(to, "`") || display.Printable(to) != to {
 		return nil, errors.New("a name cannot be empty, or hold a backtick or a control character")
 	}
 	s = newSnapshot(s.session, s.roots, s.docs) // closed files may have changed with no word from the editor
@@ -194,7 +195,7 @@ func sameModel(before, after *analysis) error {
 		for i < len(old) && where(old[i].Span) == where(now[i].Span) {
 			i++
 		}
-		return fmt.Errorf("%s: %s", where(now[i].Span), lang.Printable(now[i].Message))
+		return fmt.Errorf("%s: %s", where(now[i].Span), display.Printable(now[i].Message))
 	}
 	counterparts := map[place]place{}
 	for path, f := range before.files {

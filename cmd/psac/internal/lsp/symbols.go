@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 	"golang.org/x/text/unicode/norm"
 )
@@ -27,7 +28,7 @@ func (s *snapshot) tree(decls []*lang.Decl) []documentSymbol {
 		whole := d.Span
 		whole.Start, whole.End = min(whole.Start, d.Name.Start), max(whole.End, d.Name.End)
 		symbols = append(symbols, documentSymbol{
-			Name: lang.Printable(d.Name.Text), Detail: detail(d), Kind: kindOf(d.Kind),
+			Name: display.Printable(d.Name.Text), Detail: detail(d), Kind: kindOf(d.Kind),
 			Range: s.rangeOf(whole), SelectionRange: s.rangeOf(d.Name.Span), Children: s.tree(d.Body),
 		})
 	}
@@ -40,7 +41,7 @@ func detail(d *lang.Decl) string {
 	if d.Label == "" {
 		return string(d.Kind)
 	}
-	return string(d.Kind) + ": " + lang.Printable(d.Label)
+	return string(d.Kind) + ": " + display.Printable(d.Label)
 }
 
 // symbolList is the outline for an editor that takes no tree.
@@ -72,7 +73,7 @@ func (s *snapshot) matching(symbols []symbolInformation, decls []*lang.Decl, con
 		if !hasName(d) {
 			continue
 		}
-		text := lang.Printable(d.Name.Text)
+		text := display.Printable(d.Name.Text)
 		if fits(query, text) || strings.Contains(strings.ToLower(d.Label), strings.ToLower(query)) {
 			symbols = append(symbols, symbolInformation{text, kindOf(d.Kind), s.locate(d.Name.Span), container})
 		}

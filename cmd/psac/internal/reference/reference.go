@@ -4,6 +4,7 @@ package reference
 import (
 	"strings"
 
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -38,7 +39,7 @@ func Text(library string, files []*lang.File) string {
 
 func write(b *strings.Builder, indent, text string) {
 	for line := range strings.SplitSeq(strings.TrimRight(text, "\n"), "\n") {
-		b.WriteString(strings.TrimRight(indent+lang.Printable(line), " ") + "\n")
+		b.WriteString(strings.TrimRight(indent+display.Printable(line), " ") + "\n")
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/runtime"
 )
 
@@ -42,7 +42,7 @@ func (r record) set(column, cell string) record {
 
 // text keeps a spreadsheet from taking a user's words for a formula.
 func (r record) text(column, cell string) record {
-	cell = lang.Printable(cell)
+	cell = display.Printable(cell)
 	if first, _ := utf8.DecodeRuneInString(strings.TrimSpace(cell)); strings.ContainsRune("=+-@＝＋－＠", first) {
 		cell = "'" + cell
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/display"
 )
 
 // Document is a series of sections.
@@ -54,7 +54,7 @@ func (t *Table) Columns() []Column {
 		var c Column
 		c.Heading, c.Numeric = strings.CutPrefix(heading, ">")
 		for _, row := range t.Rows {
-			c.Cells = append(c.Cells, lang.Printable(row[i]))
+			c.Cells = append(c.Cells, display.Printable(row[i]))
 		}
 		if slices.ContainsFunc(c.Cells, func(cell string) bool { return cell != "" }) {
 			columns = append(columns, c)
@@ -79,10 +79,10 @@ func (d Document) Text() string {
 	for _, section := range d {
 		indent := ""
 		if section.Title != "" {
-			indent, paragraphs = "  ", append(paragraphs, strings.TrimSpace(lang.Printable(section.Title+"  "+section.Subtitle)))
+			indent, paragraphs = "  ", append(paragraphs, strings.TrimSpace(display.Printable(section.Title+"  "+section.Subtitle)))
 		}
 		for _, block := range section.Blocks {
-			lines := wrap(lang.Printable(block.Caption + block.Note))
+			lines := wrap(display.Printable(block.Caption + block.Note))
 			if block.Table != nil {
 				lines = append(lines, block.Table.lines()...)
 			}
@@ -96,7 +96,7 @@ func wrap(text string) []string {
 	const width = 96
 	var lines []string
 	for word := range strings.FieldsSeq(text) {
-		if last := len(lines) - 1; last >= 0 && lang.Width(lines[last])+lang.Width(word) < width {
+		if last := len(lines) - 1; last >= 0 && display.Width(lines[last])+display.Width(word) < width {
 			lines[last] += " " + word
 		} else {
 			lines = append(lines, word)
@@ -110,10 +110,10 @@ func (t *Table) lines() []string {
 	for _, c := range t.Columns() {
 		cells, width := append([]string{c.Heading}, c.Cells...), 0
 		for _, cell := range cells {
-			width = max(width, lang.Width(cell))
+			width = max(width, display.Width(cell))
 		}
 		for i, cell := range cells {
-			if padding := strings.Repeat(" ", width-lang.Width(cell)); c.Numeric {
+			if padding := strings.Repeat(" ", width-display.Width(cell)); c.Numeric {
 				lines[i] += padding + cell + "  "
 			} else {
 				lines[i] += cell + padding + "  "
@@ -165,7 +165,7 @@ func (t *Table) markdown() string {
 
 // escapeMarkdown also stops links, mentions and lists that need no brackets.
 func escapeMarkdown(text string) string {
-	text = strings.TrimSpace(lang.Printable(text))
+	text = strings.TrimSpace(display.Printable(text))
 	var b strings.Builder
 	for i, r := range text {
 		before, after := text[:i], text[i+1:]

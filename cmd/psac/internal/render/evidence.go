@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 func evidenceText(e *runtime.Evidence) string {
@@ -46,7 +45,7 @@ func addComparison(section *Section, report *runtime.Report) {
 		states, method := []string{""}, runtime.Exact
 		for _, column := range columns {
 			for _, state := range column[i].States {
-				if prior.Kind != program.MetricTarget && prior.Kind != program.RequirementTarget && !slices.Contains(states, state.Name) {
+				if prior.Kind != runtime.MetricKind && prior.Kind != runtime.RequirementKind && !slices.Contains(states, state.Name) {
 					states = append(states, state.Name)
 				}
 			}

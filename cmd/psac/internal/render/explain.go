@@ -4,11 +4,13 @@ import (
 	"strconv"
 
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Explanation says what the compiler did, and how large its program is.
-func Explanation(p *program.Program, x *compiler.Explanation, bytes int) Document {
+func Explanation(compiled *program.Program, x *compiler.Explanation, bytes int) Document {
+	p := ir.Open(compiled)
 	n := strconv.Itoa
 	var section Section
 	if x.Modules > 0 {
@@ -47,7 +49,7 @@ func Explanation(p *program.Program, x *compiler.Explanation, bytes int) Documen
 	return Document{section}
 }
 
-func addNetworkSizes(add func(string, int), n *program.Network) {
+func addNetworkSizes(add func(string, int), n *ir.Network) {
 	made, entries, total, largest, widest := 0, 0, 0, 0, 0
 	for _, node := range n.Nodes {
 		if entries += len(node.Table); node.Name == "" {

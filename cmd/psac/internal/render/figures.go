@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 func addExposure(section *Section, r runtime.Result) {
@@ -67,7 +66,7 @@ func addFigures(section *Section, r runtime.Result) {
 		}
 		section.AddTable("", table)
 	}
-	if r.Kind == program.MetricTarget || r.Kind == program.RequirementTarget {
+	if r.Kind == runtime.MetricKind || r.Kind == runtime.RequirementKind {
 		table := NewTable("Over the samples", ">Share")
 		for _, state := range r.States {
 			table.Add(state.Name, Percent(state.Probability))
@@ -86,7 +85,7 @@ func spreadCells(u *runtime.Uncertainty, format func(float64) string) []string {
 }
 
 func formatOf(r runtime.Result) func(float64) string {
-	if r.Kind == program.MetricTarget {
+	if r.Kind == runtime.MetricKind {
 		return Plain
 	}
 	return Scientific

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // Layout arranges a report for people: a summary, then the details of each result.
@@ -61,10 +60,10 @@ func summaryTable(results []runtime.Result) *Table {
 	table := NewTable("Result", "State", "Outcome", ">Probability", ">Frequency / yr", ">Value", ">Proven bounds", "Method", ">Error", "Label")
 	for _, r := range results {
 		label, doubt := r.Label, optional(r.Error, plusMinus)
-		if r.Kind == program.RequirementTarget {
+		if r.Kind == runtime.RequirementKind {
 			label = cmp.Or(label, r.Claim)
 		}
-		if r.Kind != program.VariableTarget && r.Kind != program.HazardTarget || r.States == nil {
+		if r.Kind != runtime.VariableKind && r.Kind != runtime.HazardKind || r.States == nil {
 			table.Add(r.Name, "", r.Outcome, optional(r.Probability, Scientific), optional(r.Frequency, Scientific), Value(r), withUnit(bounds(r.Estimate), r.Unit), string(r.Method), doubt, label)
 			continue
 		}

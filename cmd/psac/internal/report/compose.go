@@ -7,8 +7,8 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/cmd/psac/internal/svg"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // compose writes the chapters in order, and then the head that lists them.
@@ -47,11 +47,11 @@ func (w *writer) compose() string {
 }
 
 func (w *writer) isUncertain() bool {
-	p := w.Program
-	has := func(op program.Op) bool {
-		return slices.ContainsFunc(p.Code, func(i program.Instr) bool { return i.Op == op })
+	p := ir.Open(w.Program)
+	has := func(op ir.Op) bool {
+		return slices.ContainsFunc(p.Code, func(i ir.Instr) bool { return i.Op == op })
 	}
-	return has(program.Draw) && has(program.Uncertain) || slices.ContainsFunc(p.Hazards, func(h program.Hazard) bool { return len(h.Curves) > 1 })
+	return has(ir.Draw) && has(ir.Uncertain) || slices.ContainsFunc(p.Hazards, func(h ir.Hazard) bool { return len(h.Curves) > 1 })
 }
 
 // verdict counts the requirements, in every scenario.

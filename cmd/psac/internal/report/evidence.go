@@ -9,7 +9,6 @@ import (
 	"github.com/psa-lang/psac/cmd/psac/internal/plot"
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // evidence sets posteriors beside the prior, and gives any explanations.
@@ -44,7 +43,7 @@ func (w *writer) comparison() {
 			reported = append(reported, i)
 		}
 		switch {
-		case r.Kind == program.MetricTarget || r.Kind == program.RequirementTarget:
+		case r.Kind == runtime.MetricKind || r.Kind == runtime.RequirementKind:
 		case r.States != nil:
 			variables = append(variables, i)
 		default:

@@ -7,9 +7,9 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/diagram"
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
-	"github.com/psa-lang/psac/runtime/program"
 )
 
 // How much is given when nothing was asked for.
@@ -59,11 +59,11 @@ func (w *writer) addTopGates() {
 // analysed chooses the results to give cut sets and importance: outcomes and gates or,
 // with neither, paths.
 func (w *writer) analysed() []string {
-	of := func(kinds ...program.TargetKind) []runtime.Result {
+	of := func(kinds ...runtime.Kind) []runtime.Result {
 		return slices.DeleteFunc(slices.Clone(w.Report.Results), func(r runtime.Result) bool { return !slices.Contains(kinds, r.Kind) })
 	}
-	chosen := of(program.OutcomeTarget, program.GateTarget)
-	if paths := of(program.SequenceTarget); len(chosen) == 0 || w.Query.Targets != nil {
+	chosen := of(runtime.OutcomeKind, runtime.GateKind)
+	if paths := of(runtime.SequenceKind); len(chosen) == 0 || w.Query.Targets != nil {
 		chosen = append(chosen, paths...)
 	} else if len(paths) > 0 && (w.Query.CutSets == nil || !w.Query.Importance) && w.Budget > 0 {
 		w.omit("Outcomes have cut sets and importance. For those of each path too, pass --cutsets and --importance.")
@@ -218,7 +218,7 @@ func (w *writer) addPosterior() {
 	}
 	q := w.about(nil)
 	if q.Compare = true; q.Given == nil && q.Scenarios == nil {
-		for _, scenario := range w.Program.Scenarios {
+		for _, scenario := range ir.Open(w.Program).Scenarios {
 			q.Scenarios = append(q.Scenarios, scenario.Name)
 		}
 		q.Set = w.Set // they override a scenario's

@@ -15,7 +15,9 @@ import (
 
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -36,7 +38,7 @@ type Study struct {
 	Program *program.Program
 	Options compiler.Options
 	Query   runtime.Query
-	Set     []program.Override
+	Set     []input.Override
 	Report  *runtime.Report
 
 	// Budget is the time for each analysis that was not asked for; 0 is for none.
@@ -108,12 +110,12 @@ func (w *writer) omit(format string, args ...any) {
 func (w *writer) findOverrides() {
 	set := w.Set
 	if len(w.Query.Scenarios) == 1 && !w.Query.Compare {
-		scenario, _ := program.FindScenario(w.Program.Scenarios, w.Query.Scenarios[0]) // the run found it
+		scenario, _ := ir.FindScenario(ir.Open(w.Program).Scenarios, w.Query.Scenarios[0]) // the run found it
 		set = slices.Concat(scenario.Set, set)
 	}
 	w.overridden = map[string]string{}
 	for _, override := range set {
-		inputs, _ := override.Inputs(w.Program.Inputs) // one that shaped the model is no input
+		inputs, _ := ir.Overridden(ir.Open(w.Program).Inputs, override) // one that shaped the model is no input
 		w.overridden[override.Name] = override.Value.String()
 		for _, input := range inputs {
 			w.overridden[input.Name] = override.Value.String()

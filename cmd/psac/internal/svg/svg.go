@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/display"
 )
 
 // The colours that all pictures share.
@@ -77,7 +77,7 @@ func number(x float64) string { return strconv.FormatFloat(math.Round(x*10)/10+0
 // Escape makes any text safe between tags or quotes, in XML and in HTML.
 func Escape(text string) string {
 	var b strings.Builder
-	for _, r := range lang.Printable(text) {
+	for _, r := range display.Printable(text) {
 		switch r {
 		case '&', '<', '>', '"', '\'':
 			fmt.Fprintf(&b, "&#%d;", r)

@@ -3,7 +3,7 @@ package svg
 import (
 	"strings"
 
-	"github.com/psa-lang/psac/lang"
+	"github.com/psa-lang/psac/internal/display"
 )
 
 // advance is a little more than a letter's width in Helvetica, at size 1. The reader's
@@ -13,7 +13,7 @@ func (f Font) advance(r rune) float64 {
 	width := 0.57
 	switch {
 	case r >= 0x80:
-		width = min(1, 0.7*float64(lang.Width(string(r))))
+		width = min(1, 0.7*float64(display.Width(string(r))))
 	case strings.ContainsRune("iljtfrI .,:;'!|()[]/-", r):
 		width = 0.32
 	case strings.ContainsRune("mwMW@%", r):
@@ -59,7 +59,7 @@ func (f Font) Fit(text string, width float64) string {
 // Wrap breaks a text into at most so many lines, and shortens the last if it must.
 func (f Font) Wrap(text string, width float64, most int) []string {
 	var lines []string
-	for text = strings.TrimSpace(lang.Printable(text)); text != ""; {
+	for text = strings.TrimSpace(display.Printable(text)); text != ""; {
 		if len(lines) >= most-1 || f.Width(text) <= width {
 			return append(lines, f.Fit(text, width))
 		}

@@ -1,9 +1,11 @@
-package program
+package ir
 
 import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // InputKind says what an input was declared as.
@@ -25,32 +27,29 @@ type Input struct {
 	Kind InputKind `json:"kind"`
 	Slot Slot      `json:"slot"`
 	// Complement holds 1 minus the value of an event or a house; otherwise None.
-	Complement Slot      `json:"complement"`
-	Dimension  Dimension `json:"dimension,omitzero"`
-	Unit       Unit      `json:"unit,omitzero"`
-	States     []State   `json:"states,omitempty"`
+	Complement Slot            `json:"complement"`
+	Dimension  input.Dimension `json:"dimension,omitzero"`
+	Unit       input.Unit      `json:"unit,omitzero"`
+	States     []State         `json:"states,omitempty"`
 }
 
-// ValueError reports a value that a query gives and an input cannot take.
-type ValueError struct{ error }
-
 // Accepts returns a [*ValueError] unless the input can take a value.
-func (in Input) Accepts(q Quantity) error {
+func (in Input) Accepts(q input.Quantity) error {
 	if err := in.objection(q); err != nil {
-		return &ValueError{err}
+		return &input.ValueError{Message: err.Error()}
 	}
 	return nil
 }
 
 // Encode returns what the input's slot holds for a value that it accepts.
-func (in Input) Encode(q Quantity) float64 {
+func (in Input) Encode(q input.Quantity) float64 {
 	if state, err := FindState(in.Name, in.States, q); in.Kind == VariableInput && err == nil {
 		return float64(state)
 	}
 	return q.Value
 }
 
-func (in Input) objection(q Quantity) error {
+func (in Input) objection(q input.Quantity) error {
 	switch {
 	case in.Kind == VariableInput:
 		_, err := FindState(in.Name, in.States, q)
@@ -63,7 +62,7 @@ func (in Input) objection(q Quantity) error {
 		return fmt.Errorf("%s is %s, not true or false", in.Name, in.Dimension)
 	case math.IsNaN(q.Value) || math.IsInf(q.Value, 0):
 		return fmt.Errorf("the value for %s is not a finite number", in.Name)
-	case q.Dimension != in.Dimension && (q.Value != 0 || q.Dimension != Dimension{}):
+	case q.Dimension != in.Dimension && (q.Value != 0 || q.Dimension != input.Dimension{}):
 		return fmt.Errorf("%s is %s, such as %s, but the value given is %s",
 			in.Name, in.Dimension, strings.TrimSpace("1 "+in.Unit.Name), q.Dimension)
 	case in.Kind == EventInput && (q.Value < 0 || q.Value > 1):
@@ -94,24 +93,8 @@ func Matches(pattern, name string) bool {
 	}
 }
 
-// UnknownNameError reports a name that a query gives and the model lacks.
-type UnknownNameError struct {
-	What, Name string
-	Known      []string
-}
-
-func (e *UnknownNameError) Error() string {
-	return fmt.Sprintf("the model has no %s named %q", e.What, e.Name)
-}
-
-// Override gives a value to the inputs that Name selects; see [Matches].
-type Override struct {
-	Name  string   `json:"name"`
-	Value Quantity `json:"value"`
-}
-
-// Inputs returns the inputs that the override selects, if all accept its value.
-func (o Override) Inputs(inputs []Input) ([]Input, error) {
+// Overridden returns the inputs that an override selects, if all accept its value.
+func Overridden(inputs []Input, o input.Override) ([]Input, error) {
 	found, err := FindInputs(inputs, o.Name)
 	for i := 0; err == nil && i < len(found); i++ {
 		err = found[i].Accepts(o.Value)
@@ -130,7 +113,7 @@ func FindInputs(inputs []Input, pattern string) ([]Input, error) {
 	if found != nil {
 		return found, nil
 	}
-	err := &UnknownNameError{What: "param, house or event", Name: pattern}
+	err := &input.UnknownNameError{What: "param, house or event", Name: pattern}
 	for _, in := range inputs {
 		err.Known = append(err.Known, in.Name)
 	}
@@ -143,9 +126,9 @@ type Check struct {
 	Min  float64 `json:"min"`
 	Max  float64 `json:"max"`
 	// Subject names the value, if that helps, and Rule says what is asked of it.
-	Subject string `json:"subject"`
-	Rule    string `json:"rule"`
-	Unit    Unit   `json:"unit,omitzero"`
+	Subject string     `json:"subject"`
+	Rule    string     `json:"rule"`
+	Unit    input.Unit `json:"unit,omitzero"`
 	// Fixed marks a value that the compiler built into the program's structure.
 	Fixed bool `json:"fixed,omitempty"`
 	// Strict makes a sample that fails it an error, and not only a count.

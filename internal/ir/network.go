@@ -1,21 +1,23 @@
-package program
+package ir
 
 import (
 	"fmt"
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // State is one value of a variable.
 type State struct {
 	Name string `json:"name"`
 	// Quantity is set for a numeric state.
-	Quantity *Quantity `json:"quantity,omitempty"`
+	Quantity *input.Quantity `json:"quantity,omitempty"`
 }
 
 // FindState returns the position of the state that a value names or equals.
-func FindState(variable string, states []State, q Quantity) (int, error) {
+func FindState(variable string, states []State, q input.Quantity) (int, error) {
 	var names []string
 	for i, state := range states {
 		if names = append(names, state.Name); state.Name == q.String() || q.Boolean && strings.EqualFold(state.Name, q.String()) {
@@ -28,7 +30,7 @@ func FindState(variable string, states []State, q Quantity) (int, error) {
 			return i, nil
 		}
 	}
-	return 0, &ValueError{fmt.Errorf("%s has no state %q; its states are %s", variable, q, strings.Join(names, ", "))}
+	return 0, &input.ValueError{Message: fmt.Sprintf("%s has no state %q; its states are %s", variable, q, strings.Join(names, ", "))}
 }
 
 // Context is the few variables that the diagrams are conditioned on: they are
@@ -74,42 +76,17 @@ type Marginal struct {
 	State int `json:"state"`
 }
 
-// Observation is evidence on a gate, an event, a variable or a hazard: its value, or
-// how likely the finding is under each of its values.
-type Observation struct {
-	Name        string       `json:"name"`
-	Value       Quantity     `json:"value"`
-	Likelihoods []Likelihood `json:"likelihoods,omitempty"`
-}
-
-// Likelihood is the relative chance of a finding under one value.
-type Likelihood struct {
-	Value  Quantity `json:"value"`
-	Weight float64  `json:"weight"`
-}
-
-func (o Observation) String() string {
-	if o.Likelihoods == nil {
-		return o.Name + " = " + o.Value.String()
-	}
-	var pairs []string
-	for _, l := range o.Likelihoods {
-		pairs = append(pairs, fmt.Sprintf("%s: %v", l.Value, l.Weight))
-	}
-	return o.Name + " = [" + strings.Join(pairs, ", ") + "]"
-}
-
 // Scenario is saved evidence and overrides.
 type Scenario struct {
-	Name  string        `json:"name"`
-	Label string        `json:"label,omitempty"`
-	Given []Observation `json:"given,omitempty"`
-	Set   []Override    `json:"set,omitempty"`
+	Name  string              `json:"name"`
+	Label string              `json:"label,omitempty"`
+	Given []input.Observation `json:"given,omitempty"`
+	Set   []input.Override    `json:"set,omitempty"`
 }
 
 // FindScenario returns the scenario with a name.
 func FindScenario(scenarios []Scenario, name string) (Scenario, error) {
-	err := &UnknownNameError{What: "scenario", Name: name}
+	err := &input.UnknownNameError{What: "scenario", Name: name}
 	for _, scenario := range scenarios {
 		if err.Known = append(err.Known, scenario.Name); scenario.Name == name {
 			return scenario, nil
@@ -121,12 +98,12 @@ func FindScenario(scenarios []Scenario, name string) (Scenario, error) {
 // Truths returns the states of a gate or an event.
 func Truths() []State { return []State{{Name: "true"}, {Name: "false"}} }
 
-// Weights returns the likelihood of the observation under each of some states.
-func (o Observation) Weights(states []State) ([]float64, error) {
+// Weights returns the likelihood of an observation under each of some states.
+func Weights(o input.Observation, states []State) ([]float64, error) {
 	weights, given := make([]float64, len(states)), make([]bool, len(states))
 	findings := o.Likelihoods
 	if findings == nil {
-		findings = []Likelihood{{o.Value, 1}}
+		findings = []input.Likelihood{{Value: o.Value, Weight: 1}}
 	}
 	for _, finding := range findings {
 		state, err := FindState(o.Name, states, finding.Value)
@@ -134,12 +111,12 @@ func (o Observation) Weights(states []State) ([]float64, error) {
 			return nil, err
 		}
 		if given[state] || !(finding.Weight >= 0 && finding.Weight <= math.MaxFloat64) {
-			return nil, &ValueError{fmt.Errorf("%s needs one likelihood, not below 0, for %s", o.Name, states[state].Name)}
+			return nil, &input.ValueError{Message: fmt.Sprintf("%s needs one likelihood, not below 0, for %s", o.Name, states[state].Name)}
 		}
 		weights[state], given[state] = finding.Weight, true
 	}
 	if missing := slices.Index(given, false); o.Likelihoods != nil && missing >= 0 {
-		return nil, &ValueError{fmt.Errorf("the likelihoods of %s leave out %s", o.Name, states[missing].Name)}
+		return nil, &input.ValueError{Message: fmt.Sprintf("the likelihoods of %s leave out %s", o.Name, states[missing].Name)}
 	}
 	if most := slices.Max(append(weights, 0)); most > 1 {
 		for i := range weights {

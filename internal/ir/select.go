@@ -1,8 +1,10 @@
-package program
+package ir
 
 import (
 	"slices"
 	"strings"
+
+	"github.com/psa-lang/psac/runtime/input"
 )
 
 // SelectTargets returns the positions of the targets that names select, in the order
@@ -49,7 +51,7 @@ func SelectTargets(targets []Target, names []string, all bool) ([]int, error) {
 }
 
 func unknownTarget(targets []Target, name string) error {
-	err := &UnknownNameError{What: "result", Name: name}
+	err := &input.UnknownNameError{What: "result", Name: name}
 	for _, t := range targets {
 		head, _, _ := strings.Cut(t.Name, ".")
 		err.Known = append(err.Known, t.Name, head)
@@ -69,9 +71,9 @@ func within(pattern, name string) bool {
 }
 
 // Observed returns the positions of the targets that an observation is of.
-func Observed(targets []Target, o Observation) ([]int, error) {
+func Observed(targets []Target, o input.Observation) ([]int, error) {
 	var found []int
-	err := &UnknownNameError{What: "event, gate, variable or hazard", Name: o.Name}
+	err := &input.UnknownNameError{What: "event, gate, variable or hazard", Name: o.Name}
 	for i, t := range targets {
 		if t.Metric != nil || t.Hidden || t.Kind == SequenceTarget || t.Kind == OutcomeTarget {
 			continue
@@ -88,7 +90,7 @@ func Observed(targets []Target, o Observation) ([]int, error) {
 
 // Support returns some targets, followed by those that their metrics read and
 // that some evidence is on.
-func Support(targets []Target, chosen []int, given []Observation) ([]int, error) {
+func Support(targets []Target, chosen []int, given []input.Observation) ([]int, error) {
 	taken, reads := make([]bool, len(targets)), map[string]bool{}
 	var out []int
 	take := func(positions ...int) {

@@ -1,4 +1,4 @@
-package program
+package input
 
 import (
 	"cmp"
@@ -6,13 +6,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/psa-lang/psac/internal/units"
 )
-
-// Year is the length of a year, 8760 hours, in seconds.
-const Year = 8760 * 3600
-
-// Gravity is the standard acceleration g, in metres per second squared.
-const Gravity = 9.80665
 
 // Dimension holds the exponents of second, metre, kilogram and kelvin.
 type Dimension [4]int8
@@ -71,12 +67,12 @@ var namedDimensions = []struct {
 }{
 	{Dimension{}, "a plain number", Unit{}},
 	{Dimension{1}, "a time", Unit{"h", 3600}},
-	{Dimension{-1}, "a rate", Unit{"/ yr", 1.0 / Year}},
-	{Dimension{-2, 1}, "an acceleration", Unit{"g", Gravity}},
+	{Dimension{-1}, "a rate", Unit{"/ yr", 1.0 / units.Year}},
+	{Dimension{-2, 1}, "an acceleration", Unit{"g", units.Gravity}},
 	{Dimension{0, 1}, "a length", Unit{"m", 1}},
 	{Dimension{0, 2}, "an area", Unit{"m^2", 1}},
 	{Dimension{-1, 1}, "a speed", Unit{"m / s", 1}},
-	{Dimension{-1, -1}, "a rate per length", Unit{"/ km / yr", 1e-3 / Year}},
+	{Dimension{-1, -1}, "a rate per length", Unit{"/ km / yr", 1e-3 / units.Year}},
 	{Dimension{0, 0, 1}, "a mass", Unit{"kg", 1}},
 	{Dimension{-1, 0, 1}, "a mass flow", Unit{"kg / s", 1}},
 	{Dimension{0, 0, 0, 1}, "a temperature", Unit{"K", 1}},
@@ -106,10 +102,10 @@ func (d Dimension) Unit() Unit {
 	if d[0] == -1 { // a risk: so much of something a year
 		d[0] = 0
 		of := d.Unit()
-		return Unit{of.Name + " / yr", of.Scale / Year}
+		return Unit{of.Name + " / yr", of.Scale / units.Year}
 	}
 	var above, below []string
-	for i, base := range []string{"s", "m", "kg", "K"} {
+	for i, base := range units.Bases {
 		if power := max(int(d[i]), -int(d[i])); power > 1 {
 			base = fmt.Sprintf("%s^%d", base, power)
 		}

@@ -1,4 +1,4 @@
-package program_test
+package ir_test
 
 import (
 	"bytes"
@@ -8,7 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -25,9 +27,9 @@ func readStored(t testing.TB, name string) []byte {
 	return data
 }
 
-func decodeStored(t testing.TB, name string) *program.Program {
+func decodeStored(t testing.TB, name string) *ir.Program {
 	t.Helper()
-	p, err := program.Decode(readStored(t, name))
+	p, err := ir.Decode(readStored(t, name))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -75,12 +77,12 @@ func TestStoredProgramsGiveTheirResults(t *testing.T) {
 			"Verdict = good": 1, "Place = mid": 1, "Safe holds": 1,
 		}},
 		{"plant1", runtime.Query{Targets: []string{"Blackout"}, Scenarios: []string{"Storm"}}, map[string]float64{"Blackout": 0.5}},
-		{"plant1", runtime.Query{Targets: []string{"Area"}, Set: []program.Override{{Name: "size", Value: program.Quantity{Value: 3}}}}, map[string]float64{"Area": 27}},
+		{"plant1", runtime.Query{Targets: []string{"Area"}, Set: []input.Override{{Name: "size", Value: input.Quantity{Value: 3}}}}, map[string]float64{"Area": 27}},
 		{"plant1", runtime.Query{Targets: []string{"Neighbours"}, Sampling: &runtime.Sampling{Samples: 20_000}}, map[string]float64{"Neighbours": 8 / math.Sqrt(12)}},
 		{"network1", runtime.Query{}, map[string]float64{"Blackout": dark}},
 		{"network1", runtime.Query{All: true, Scenarios: []string{"Dark"}}, map[string]float64{"Weather = wet": 0.25 * 0.5 * (0.25 + 0.0625) / 2 / dark}},
 	} {
-		report, err := runtime.Run(t.Context(), decodeStored(t, c.program), c.query)
+		report, err := runtime.Run(t.Context(), ir.Seal[program.Program](decodeStored(t, c.program)), c.query)
 		if err != nil {
 			t.Errorf("%s: %v", c.program, err)
 			continue
@@ -106,7 +108,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 	whole := readStored(t, "network1")
 	expect := func(what string, data []byte, want string) {
 		t.Helper()
-		if _, err := program.Decode(data); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ir.Decode(data); err == nil || !strings.Contains(err.Error(), want) {
 			t.Fatalf("%s: got error %v, want %q", what, err, want)
 		}
 	}
@@ -129,25 +131,25 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 
 // Each of these has a right checksum, and would crash or hang a runtime that trusted it.
 func TestUnsoundProgramsAreRefused(t *testing.T) {
-	metric := func(p *program.Program, name string) *program.Metric {
-		return p.Targets[slices.IndexFunc(p.Targets, func(t program.Target) bool { return t.Name == name })].Metric
+	metric := func(p *ir.Program, name string) *ir.Metric {
+		return p.Targets[slices.IndexFunc(p.Targets, func(t ir.Target) bool { return t.Name == name })].Metric
 	}
-	for want, spoil := range map[string]func(*program.Program){
-		"do not fit its shape":      func(p *program.Program) { metric(p, "Area").Shape = program.CurveShape },
-		"wrong number of cells":     func(p *program.Program) { metric(p, "Place").Columns, metric(p, "Place").Levels = nil, nil },
-		"has no members":            func(p *program.Program) { p.Correlations[0].Members = nil },
-		"unit is negative":          func(p *program.Program) { p.Hazards[0].Unit.Scale = -1 },
-		"must be above 0, and rise": func(p *program.Program) { p.Hazards[0].Curves[0].Intensities[0] = p.Hazards[0].Intensity },
-		"node 99 is out of range":   func(p *program.Program) { p.Modules[0].Nodes[1].Lo = 2 * 99 },
+	for want, spoil := range map[string]func(*ir.Program){
+		"do not fit its shape":      func(p *ir.Program) { metric(p, "Area").Shape = ir.CurveShape },
+		"wrong number of cells":     func(p *ir.Program) { metric(p, "Place").Columns, metric(p, "Place").Levels = nil, nil },
+		"has no members":            func(p *ir.Program) { p.Correlations[0].Members = nil },
+		"unit is negative":          func(p *ir.Program) { p.Hazards[0].Unit.Scale = -1 },
+		"must be above 0, and rise": func(p *ir.Program) { p.Hazards[0].Curves[0].Intensities[0] = p.Hazards[0].Intensity },
+		"node 99 is out of range":   func(p *ir.Program) { p.Modules[0].Nodes[1].Lo = 2 * 99 },
 	} {
 		p := decodeStored(t, "plant1")
 		spoil(p)
 		data, err := p.Encode()
 		if err == nil {
-			p, err = program.Decode(data)
+			p, err = ir.Decode(data)
 		}
 		if err == nil {
-			_, err = runtime.Run(t.Context(), p, runtime.Query{})
+			_, err = runtime.Run(t.Context(), ir.Seal[program.Program](p), runtime.Query{})
 		}
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want %q", err, want)

@@ -1,4 +1,4 @@
-package program_test
+package ir_test
 
 import (
 	"context"
@@ -11,7 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime"
+	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
 
@@ -22,19 +24,19 @@ var queries = []runtime.Query{
 	{Sampling: &runtime.Sampling{Samples: 2}},
 	{Scenarios: []string{"Storm"}, Targets: []string{"Blackout", "Trip", "Weather"}, Importance: true},
 	{Scenarios: []string{"Dark"}, All: true, MPE: true},
-	{Targets: []string{"Trip", "Area"}, Sweep: &runtime.SweepQuery{Name: "size", From: program.Quantity{Value: 1}, To: program.Quantity{Value: 2}, Steps: 2}},
+	{Targets: []string{"Trip", "Area"}, Sweep: &runtime.SweepQuery{Name: "size", From: input.Quantity{Value: 1}, To: input.Quantity{Value: 2}, Steps: 2}},
 }
 
 // expectRefusedOrAnswered fails, by a panic or a hang, if Decode lets through what
 // the runtime cannot take.
 func expectRefusedOrAnswered(t *testing.T, data []byte, query runtime.Query) {
-	p, err := program.Decode(data)
+	p, err := ir.Decode(data)
 	if err != nil {
 		return
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 	defer cancel()
-	report, err := runtime.Run(ctx, p, query)
+	report, err := runtime.Run(ctx, ir.Seal[program.Program](p), query)
 	if (report == nil) == (err == nil) {
 		t.Fatalf("got the report %v and the error %v", report, err)
 	}

@@ -1,12 +1,14 @@
-package program
+package ir
+
+import "github.com/psa-lang/psac/runtime/input"
 
 // Hazard is an intensity with one or more exceedance curves.
 type Hazard struct {
-	Name      string    `json:"name"`
-	Intensity Slot      `json:"intensity"`
-	Dimension Dimension `json:"dimension,omitzero"`
-	Unit      Unit      `json:"unit,omitzero"`
-	Curves    []Curve   `json:"curves"`
+	Name      string          `json:"name"`
+	Intensity Slot            `json:"intensity"`
+	Dimension input.Dimension `json:"dimension,omitzero"`
+	Unit      input.Unit      `json:"unit,omitzero"`
+	Curves    []Curve         `json:"curves"`
 	// Draw picks a curve by weight in a sample.
 	Draw Slot `json:"draw"`
 }

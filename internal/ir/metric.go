@@ -1,4 +1,6 @@
-package program
+package ir
+
+import "github.com/psa-lang/psac/runtime/input"
 
 // Shape says what a metric's slots hold.
 type Shape string
@@ -15,10 +17,10 @@ const (
 
 // Metric is the value of a metric or a requirement.
 type Metric struct {
-	Shape Shape  `json:"shape"`
-	Slots []Slot `json:"slots"`
-	Unit  Unit   `json:"unit,omitzero"`
-	XUnit Unit   `json:"x_unit,omitzero"`
+	Shape Shape      `json:"shape"`
+	Slots []Slot     `json:"slots"`
+	Unit  input.Unit `json:"unit,omitzero"`
+	XUnit input.Unit `json:"x_unit,omitzero"`
 	// Names are a ranking's items, a matrix's rows, or the texts that can result.
 	Names   []string `json:"names,omitempty"`
 	Columns []string `json:"columns,omitempty"`

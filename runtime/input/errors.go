@@ -1,0 +1,18 @@
+package input
+
+import "fmt"
+
+// UnknownNameError reports a name that a query gives and the model lacks.
+type UnknownNameError struct {
+	What, Name string
+	Known      []string
+}
+
+func (e *UnknownNameError) Error() string {
+	return fmt.Sprintf("the model has no %s named %q", e.What, e.Name)
+}
+
+// ValueError reports a value that a query gives and an input cannot take.
+type ValueError struct{ Message string }
+
+func (e *ValueError) Error() string { return e.Message }
