@@ -109,7 +109,7 @@ func TestPastedTypography(t *testing.T) {
 }
 
 func TestDecimalCommasInAListAreWarnedOf(t *testing.T) {
-	for list, want := range map[string]int{"0,5, 0,25": 1, "0,05": 1, "[1,5, 2], 3": 1, "1,2,3": 0, "1, 2": 0, "0.5,1, 2": 0, "[1,2], [3,4]": 0} {
+	for list, want := range map[string]int{"0,5, 0,25": 1, "0,05": 1, "0,5": 1, "[1,5, 2], 3": 1, "1,2,3": 0, "1, 2": 0, "0.5,1, 2": 0, "[1,2], [3,4]": 0} {
 		path := filepath.Join(t.TempDir(), "m.psa")
 		model, err := compiler.Load(t.Context(), compiler.Sources{Paths: []string{path}, Overlay: map[string][]byte{path: []byte("metric M = sum(" + list + ")")}})
 		if err != nil {

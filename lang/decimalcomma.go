@@ -1,9 +1,13 @@
 package lang
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // warnOfDecimalCommas points out [0,5, 0,25], which is four numbers to the grammar.
-// A list that spaces none of its commas is left alone, unless it has a ",05".
+// A list that spaces none of its commas is left alone, unless it has a ",05",
+// or is like sum(0,5), which no count of arguments would catch.
 func (b *builder) warnOfDecimalCommas() {
 	type list struct {
 		tight  int // the first comma that touches a number on each side, or 0
@@ -29,8 +33,11 @@ func (b *builder) warnOfDecimalCommas() {
 				if l.tight == 0 {
 					l.tight = i
 				}
-				l.likely = l.likely || len(after.text) > 1 && after.text[0] == '0'
+				l.likely = l.likely || len(after.text) > 1 && after.text[0] == '0' ||
+					i >= 3 && i+2 < len(b.tokens) && b.tokens[i+2].text == ")" && slices.Contains(takeAnyNumber, b.tokens[i-3].text)
 			}
 		}
 	}
 }
+
+var takeAnyNumber = []string{"sum", "min", "max", "mean", "product"}

@@ -28,7 +28,7 @@ func NewSource(name string, data []byte) (*Source, error) {
 	}
 	enc, err := encodingOf(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; save the file as UTF-8", name, err)
+		return nil, fmt.Errorf("%s: %w; save it as UTF-8", name, err)
 	}
 	if enc != nil {
 		decoded, err := enc.NewDecoder().Bytes(data)
@@ -83,7 +83,27 @@ func encodingOf(data []byte) (encoding.Encoding, error) {
 	if line, mostlyUTF8 := strayBytes(data); marked || mostlyUTF8 {
 		return nil, fmt.Errorf("the text is UTF-8, but line %d is in another encoding", line)
 	}
+	if at := notWestern(data); at >= 0 {
+		return nil, fmt.Errorf("line %d is not in UTF-8, UTF-16, CP949 or Windows-1252", 1+bytes.Count(data[:at], []byte("\n")))
+	}
 	return charmap.Windows1252, nil
+}
+
+// notWestern finds what Windows-1252 text does not hold, or returns -1: a byte that
+// has no letter there, as Japanese has, or a whole word of accented letters, which is
+// how Cyrillic, Greek and Chinese come out. A rule made of one sign is no word.
+func notWestern(data []byte) int {
+	const word = 4
+	run := 0
+	for i, b := range data {
+		if run++; b <= 0xa0 {
+			run = 0
+		}
+		if bytes.IndexByte([]byte("\x81\x83\x8d\x8f\x90\x9d"), b) >= 0 || run >= word && bytes.Count(data[i+1-word:i+1], data[i:i+1]) < word-1 {
+			return i
+		}
+	}
+	return -1
 }
 
 // strayBytes returns the first line that is not UTF-8, and whether most of what is
@@ -106,13 +126,13 @@ func strayBytes(data []byte) (line int, mostlyUTF8 bool) {
 
 // looksKorean tells CP949 from Windows-1252. An accented letter before a plain
 // one is also a valid CP949 pair, but a rare one: nearly all Korean text uses
-// pairs of two high bytes.
+// pairs of two high bytes. Chinese is valid CP949 too, but half of it as Hanja.
 func looksKorean(data []byte) bool {
 	decoded, err := korean.EUCKR.NewDecoder().Bytes(data)
 	if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
 		return false
 	}
-	common, rare := 0, 0
+	common, rare, hanja := 0, 0, 0
 	for i := 0; i+1 < len(data); i++ {
 		if data[i] < utf8.RuneSelf {
 			continue
@@ -122,9 +142,12 @@ func looksKorean(data []byte) bool {
 		} else {
 			rare++
 		}
+		if data[i] > 0xc8 && data[i+1] >= 0xa1 {
+			hanja++
+		}
 		i++
 	}
-	return common > rare
+	return common > rare && common > 3*hanja
 }
 
 // declaredEncoding knows Korean and the one-byte code pages. The full index of

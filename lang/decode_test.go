@@ -7,14 +7,16 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
 )
 
 func TestNewSourceDecodesFilesAsPeopleSaveThem(t *testing.T) {
-	const hangul, latin = "event 펌프 \"냉각 펌프\" = 0.1\n", "event Défaut \"Größe – 5 °C\" = 0.1\n"
+	const hangul, latin = "event 펌프 \"냉각 펌프\" = 0.1\n", "event Défaut \"Größe – 5 °C, jäääär, créée, «été» ·····\" = 0.1\n"
 	const declared = "<?xml version=\"1.0\" encoding=\"ISO-8859-5\"?>\n<a>Насос</a>\n"
 	for name, c := range map[string]struct {
 		text string
@@ -54,6 +56,23 @@ func TestNewSourceNamesWhatItCannotDecode(t *testing.T) {
 	} {
 		if _, err := NewSource("in", []byte(data)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", data, err, want)
+		}
+	}
+}
+
+func TestOtherCodePagesAreRefused(t *testing.T) {
+	for label, enc := range map[string]encoding.Encoding{
+		"Отказ насоса":  charmap.Windows1251,
+		"Βλάβη αντλίας": charmap.Windows1253,
+		"ポンプの故障":        japanese.ShiftJIS,
+		"应急柴油发电机启动失效":   simplifiedchinese.GBK,
+	} {
+		data, err := enc.NewEncoder().Bytes([]byte("// Pumps\nevent E \"" + label + "\" = 0.1\n"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := NewSource("in", data); err == nil || !strings.Contains(err.Error(), "line 2 is not in") {
+			t.Errorf("%s: got %v", label, err)
 		}
 	}
 }

@@ -64,6 +64,8 @@ type checker struct {
 	inNumbers    map[int]bool // houses that some number depends on
 	switched     []switchedHouse
 	sequences    []*sequence
+	simulation   *logic.Simulation
+	overlapWork  int
 	groups       map[*model.Event]string // the common-cause group of each member
 	alignment    *entity
 	extraTargets []*model.Target // those that no declaration names

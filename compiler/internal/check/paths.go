@@ -77,6 +77,7 @@ func (u *unfolder) follow(w walk, r *route) {
 		}
 	}
 	tosses := u.tosses(w, r)
+	ends := make([][]arrival, len(r.branches))
 	for i, b := range r.branches {
 		next, when := w, b.when
 		if tosses != nil {
@@ -86,7 +87,12 @@ func (u *unfolder) follow(w walk, r *route) {
 			when = w.houses.rewriter.Rewrite(when)
 		}
 		next.when, next.weight = u.Logic.And(w.when, when), u.Values.Mul(w.weight, b.chance.slot)
+		before := len(u.arrivals)
 		u.follow(next, b.route)
+		ends[i] = u.arrivals[before:]
+	}
+	if r.fork != nil && !r.fork.Ordered && !u.Quiet {
+		u.warnOfOverlap(w, r.fork, ends)
 	}
 }
 

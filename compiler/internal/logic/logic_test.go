@@ -92,3 +92,24 @@ func TestCommonArgumentIsFactoredOut(t *testing.T) {
 		t.Errorf("got %v of %v, want bus or (a and b)", o.Roots[0], o.Nodes)
 	}
 }
+
+func TestSimulationAgreesWithEvaluation(t *testing.T) {
+	for seed := range uint64(50) {
+		rng := rand.New(rand.NewPCG(9, seed))
+		f, leaves := logictest.Random(rng, 6, 12), make([]logic.Trials, 6)
+		for i := range leaves {
+			for word := range leaves[i] {
+				leaves[i][word] = rng.Uint64()
+			}
+		}
+		s := logic.Simulation{Graph: f.Graph, Leaf: func(id int) logic.Trials { return leaves[id] }}
+		for bit := range 64 * len(logic.Trials{}) {
+			holds := func(trials logic.Trials) bool { return trials[bit/64]>>(bit%64)&1 == 1 }
+			for i, want := range logictest.Evaluate(f.Nodes, f.Roots, func(id int) bool { return holds(leaves[id]) }) {
+				if holds(s.Of(f.Roots[i])) != want {
+					t.Fatalf("seed %d: root %d is not %v in trial %d", seed, i, want, bit)
+				}
+			}
+		}
+	}
+}
