@@ -82,7 +82,17 @@ func (m *Machine) compute(s *step, args []float64) float64 {
 		}
 		return m.keep(array)
 	case ir.Total:
-		return total(ir.Op(s.Value), m.array(args[0]), body)
+		over := m.array(args[0])
+		if m.owner(s.Args[1]) == ir.None {
+			// Its length is the same in every turn of the loops around it, so what is
+			// far past the limit can be refused before the work is done.
+			around := m.turns
+			defer func() { m.turns = around }()
+			if m.turns *= float64(len(over)); m.turns/kernel.Lanes*float64(len(s.body.steps)+1) > 2*maxWork {
+				m.err = errWork
+			}
+		}
+		return total(ir.Op(s.Value), over, body)
 	case ir.Integral:
 		value, estimate := integrate(args[0], args[1], body)
 		if estimate > 1e-4*math.Abs(value) && estimate > 1e-300 {

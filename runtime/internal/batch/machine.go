@@ -23,12 +23,13 @@ type Machine struct {
 	indexes map[[2]*float64]*index
 	lane    int
 	work    int
+	turns   float64 // of the sums now running, multiplied
 	err     error
 }
 
 // NewMachine returns a machine with every lane at its point value.
 func (p *Plan) NewMachine(ctx context.Context, failed func(check, lane int, value float64)) *Machine {
-	m := &Machine{Plan: p, Failed: failed, ctx: ctx, memory: map[*frame][]Row{}, arrays: slices.Clone(p.Arrays), indexes: map[[2]*float64]*index{}}
+	m := &Machine{Plan: p, Failed: failed, ctx: ctx, turns: 1, memory: map[*frame][]Row{}, arrays: slices.Clone(p.Arrays), indexes: map[[2]*float64]*index{}}
 	m.topRows = make([]Row, len(p.top.slots))
 	for row, slot := range p.top.slots {
 		m.topRows[row].Fill(p.Points[slot])
