@@ -88,7 +88,7 @@ func TestPastALimitIsRefused(t *testing.T) {
 		{"correlation", model("hazard Q { levels = [1 g: 1] }\nfragility F { hazard = Q, median = 1 g, beta = 0.3 }\nevent e[1001] = F\ncorrelation K { members = e, rho = 0.5 }"), "m.psa", "2 to 1000 members"},
 		{"nested sums", files{"m.psa": `param t = csv("t.csv", x: 1)` + "\nmetric M = sum(sum(sum(a.x * b.x * c.x for c in t) for b in t) for a in t)", "t.csv": "x\n" + lines(10_000, "%[1]d.%[2]d")}, "m.psa", "more than 16 billion operations"},
 		{"XML includes", files{"m.xml": "<opsa-mef>" + repeat(`<include file="a.xml"/>`, 100) + "</opsa-mef>", "a.xml": "<opsa-mef>" + repeat(`<include file="b.xml"/>`, 100) + "</opsa-mef>", "b.xml": "<opsa-mef/>"}, "m.xml", "more than 1000 includes"},
-		{"network table", files{"m.bif": "network n {}\n" + lines(30, "variable v%[2]d { type discrete [2] { a, b }; } // %[1]d") + lines(29, "probability (v%[1]d) { table 0.5, 0.5; } // %[2]d") + "probability (v0 | " + lines(28, "v%[1]d, // %[2]d") + "v29) { default 0.5, 0.5; }"}, "m.bif", "4194304"},
+		{"network table", files{"m.bif": "network n {}\n" + lines(30, "variable v%[2]d { type discrete [2] { a, b }; } // %[1]d") + lines(29, "probability (v%[1]d) { table 0.5, 0.5; } // %[2]d") + "probability (v0 | " + lines(28, "v%[1]d, // %[2]d") + "v29) { default 0.5, 0.5; }"}, "m.bif", "more than 200000 rows"},
 		{"imports", importChain(120), "m.psa", "imports are nested more than 100 deep"},
 		{"samples", model(event), "m.psa --samples 100000001", "samples must be from 2 to 100000000"},
 		{"kept samples", model("param p ~ uniform(0, 1)\n" + lines(100, "metric M%[1]d = p + %[2]d")), "m.psa --samples 100000000", "need more memory than allowed"},
