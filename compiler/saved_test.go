@@ -133,3 +133,22 @@ func TestDamagedCellsAreNotPassedOver(t *testing.T) {
 		}
 	}
 }
+
+func TestColumnsOfAFileThatMakesParts(t *testing.T) {
+	const model = "component C(x = 7, z = 0 m) { param y = x + z / 1 m }\npart p[csv(\"t.csv\")] = C()\nmetric M = p[1].y"
+	for table, problem := range map[string]string{
+		"name,x\na,1\nb,2\n":                          "",
+		"x,name\n1,a\n2,b\n":                          "",
+		"Remarks,name,X,Source\nok,a,1,?\nnew,b,2,\n": "",
+		"name,x (%)\na,100\nb,200\n":                  "",
+		"name,x,z (cm)\na,0,1\nb,1,100\n":             "",
+		"x,z\n1,0\n2,0\n":                             "no column names the parts",
+		"name,xx\na,1\nb,2\n":                         `no parameter "xx"`,
+		"xx,name\n1,a\n2,b\n":                         `no parameter "name"`,
+	} {
+		got, err := valueOf(t, map[string]string{"m.psa": model, "t.csv": table})
+		if problem == "" && (err != nil || got != 2) || problem != "" && (err == nil || !strings.Contains(err.Error(), problem)) {
+			t.Errorf("%q: got %v and the error %v", table, got, err)
+		}
+	}
+}

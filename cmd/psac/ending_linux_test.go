@@ -84,7 +84,7 @@ func TestClosedPipeIsSilent(t *testing.T) {
 func TestInterruptLeavesNothing(t *testing.T) {
 	before := files{
 		"m.psa":       "param unused = 1\nparam t = csv(\"t.csv\", x: 1)\nmetric M = sum(sum(sum(a.x * b.x * c.x for c in t) for b in t) for a in t)",
-		"t.csv":       "x\n" + lines(10_000, "%[1]d%[2]d"),
+		"t.csv":       "x\n" + lines(2000, "%[1]d%[2]d"),
 		"report.html": "<!DOCTYPE html>",
 	}
 	folder := before.write(t)

@@ -38,7 +38,7 @@ func (c *checker) definePart(e *entity) value {
 			return nil
 		}
 	}
-	call = c.withRow(e, call, t)
+	call = c.withRow(e, call)
 	args, _ := c.bind(at, call, t.decl.Name.Text, formalsOf(t.decl))
 	c.referToParams(call, t.decl)
 	return c.instantiate(e, t, args)

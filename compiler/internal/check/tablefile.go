@@ -13,12 +13,6 @@ import (
 	"github.com/psa-lang/psac/lang"
 )
 
-// tableRow is the row of a file that one part of an array takes arguments from.
-type tableRow struct {
-	table *table
-	cells []sheet.Cell
-}
-
 // fieldName makes a heading such as "Wall thickness (mm)" the name wall_thickness,
 // and returns the unit in its brackets.
 func fieldName(heading string) (name, unit string) {
@@ -129,67 +123,4 @@ func (k *call) readTexts(t *table, i int, kind located) value {
 	}
 	column.slot, column.options = k.data(values), union(nil, column.options)
 	return column
-}
-
-// definePartsFrom makes a part of each row of a file, named by its first cell.
-func (c *checker) definePartsFrom(e *entity, t *table) value {
-	var parts list
-	named := map[string]bool{}
-	for _, cells := range t.rows {
-		name := cells[0].Value
-		if name == "" || named[name] || strings.ContainsAny(name, "[]`") {
-			c.errorf(e.env(), cells[0].Span, "each row needs a name of its own in the first column, without brackets or backticks")
-			return nil
-		}
-		part := &entity{name: e.name + "[" + name + "]", ident: e.ident, decl: e.decl, scope: e.scope, isCopy: true, row: &tableRow{t, cells}}
-		named[name], e.copies, c.entities = true, append(e.copies, part), c.entities+1
-		if parts.items = append(parts.items, c.force(part)); part.value == nil {
-			return nil
-		}
-	}
-	return parts
-}
-
-// withRow adds a part's row to its arguments. A blank cell leaves the default, and
-// a cell that is no number is read as an expression, such as a distribution.
-func (c *checker) withRow(e *entity, call *lang.Call, t *template) *lang.Call {
-	if e.row == nil {
-		return call
-	}
-	extended := *call
-	extended.Args = slices.Clone(call.Args)
-	for i, cell := range e.row.cells[1:] {
-		heading := e.row.table.header[i+1]
-		key := &lang.Name{Span: heading.Span}
-		key.Text, _ = fieldName(heading.Value)
-		for _, param := range t.decl.Params {
-			if strings.EqualFold(param.Name.Text, key.Text) {
-				key.Text = param.Name.Text
-			}
-		}
-		if cell.Value != "" {
-			extended.Args = append(extended.Args, lang.Item{Key: key, Value: c.cellValue(e, cell)})
-		}
-	}
-	return &extended
-}
-
-func (c *checker) cellValue(e *entity, cell sheet.Cell) lang.Expr {
-	if cell.LooksNumeric() {
-		x, _ := c.cellNumber(e.env(), e.row.table.sheet, cell)
-		return &lang.Number{Span: cell.Span, Value: x}
-	}
-	at := cell.Position()
-	if cell.Misleads() {
-		c.errorf(e.env(), cell.Span, "%q is ambiguous", cell.Value).Hint = "write a negative number as -10, and a range as uniform(5, 10)"
-		return &lang.Number{Span: cell.Span}
-	} else if !c.spend(e.env(), cell.Span, (at.Line+at.Column)/16) { // the padding stays in memory
-		return &lang.Number{Span: cell.Span}
-	}
-	// Padding makes positions within the cell those of the file.
-	expr, diags := lang.ParseExpr(&lang.Source{Name: at.File, Text: strings.Repeat("\n", at.Line-1) + strings.Repeat(" ", at.Column-1) + cell.Value})
-	if c.diags = append(c.diags, diags...); diags.HasErrors() {
-		return &lang.Number{Span: cell.Span}
-	}
-	return expr
 }
