@@ -8,6 +8,7 @@ import (
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/factors"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
+	"github.com/psa-lang/psac/runtime/internal/random"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -151,7 +152,7 @@ func (e *evaluator) average(lane int, rule factors.Rule, sums []float64) {
 }
 
 // learn finds where the outputs come from, each counting in inverse to a first estimate.
-func (e *evaluator) learn(seed uint64, estimates []float64) factors.Pull {
+func (e *evaluator) learn(lane int, seed uint64, estimates []float64) *factors.Pull {
 	focus := make([]float64, len(estimates))
 	for _, w := range e.watches {
 		for _, term := range w.terms {
@@ -160,7 +161,7 @@ func (e *evaluator) learn(seed uint64, estimates []float64) factors.Pull {
 			}
 		}
 	}
-	return e.field.Learn(seed, e.margins, func(rule factors.Rule, seen func(float64, []float64)) {
+	return e.field.Learn(seed, e.margins, e.findWays(lane, random.Mix(seed), focus), func(rule factors.Rule, seen func(float64, []float64)) {
 		e.overFactors(rule, func(weights []float64, points [][]float64) {
 			for lane, weight := range weights {
 				mass := 0.0

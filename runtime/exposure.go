@@ -167,7 +167,7 @@ func (s *session) exposure(t *target) Exposure {
 		if n.plotted {
 			round := slices.Contains(r.edges, n.position) || slices.ContainsFunc(r.beyond, func(p hazard.Panel) bool { return p.From == n.position || p.To == n.position })
 			out.Fragility = append(out.Fragility, FragilityPoint{
-				Intensity: r.intensity(n.position), Mean: r.fragility(w, n), Error: coverage * math.Sqrt(n.variance(w)) / r.likelihood(), Round: round,
+				Intensity: r.intensity(n.position), Mean: r.fragility(w, n), Error: (coverage*math.Sqrt(n.variance(w)) + n.unseen[w]) / r.likelihood(), Round: round,
 			})
 		}
 	}

@@ -24,7 +24,9 @@ type node struct {
 	// Under correlation: independent estimates, and how they were made.
 	replicates [][]float64
 	points     int
-	pulls      []factors.Pull // by context
+	pulls      []*factors.Pull // by context
+	// unseen is the most that points with no pull may have missed.
+	unseen map[*watch]float64
 }
 
 func curveSlots(h *ir.Hazard) []ir.Slot {

@@ -179,83 +179,60 @@ func (r *regime) refine(nodes []*node, watches []*watch, weight func(*node) floa
 	if err := e.eachContext(nodes[0], func(int, int) {}); err != nil || e.field == nil || e.field.Factors() == 0 {
 		return err
 	}
-	if err := r.searchRare(nodes, watches, e.field); err != nil {
+	if err := r.searchRare(nodes, watches, weight, e); err != nil {
 		return err
 	}
 	spent, cost := 0.0, e.pointCost()*float64(replicates*e.contexts)
-	for _, g := range goals {
-		for {
-			var chosen, rare []*node
-			for _, n := range r.worst(nodes, watches, weight, g.tolerance, r.hazard == nil && !e.field.OnGrid()) {
-				points := 2 * max(n.points, e.field.LeastPoints())
-				if price := cost * float64(points); spent+price <= g.budget && points <= maxPoints {
-					spent, n.points, chosen = spent+price, points, append(chosen, n)
-					if n.pulls == nil && !e.field.OnGrid() && points >= 128 && n.isRare(watches) && spent+cost*float64(e.field.LearningPoints())/replicates <= g.budget {
-						spent, rare = spent+cost*float64(e.field.LearningPoints())/replicates, append(rare, n)
-					}
+	// More points can show that an earlier goal was not met after all.
+	for next := 0; next < len(goals); {
+		var chosen, rare []*node
+		g := goals[next]
+		for _, n := range r.worst(nodes, watches, weight, g.tolerance, r.hazard == nil && !e.field.OnGrid()) {
+			points := 2 * max(n.points, e.field.LeastPoints())
+			price := cost * float64(points)
+			if n.pulls != nil {
+				price *= 1.5 // for the proposal's density
+			}
+			if spent+price <= g.budget && points <= maxPoints {
+				spent, n.points, chosen = spent+price, points, append(chosen, n)
+				if n.pulls == nil && !e.field.OnGrid() && points >= 128 && n.isRare(watches) && spent+cost*float64(e.field.LearningPoints())/replicates <= g.budget {
+					spent, rare = spent+cost*float64(e.field.LearningPoints())/replicates, append(rare, n)
 				}
 			}
-			if chosen == nil {
-				break
-			}
-			if err := cmp.Or(r.learnPulls(rare), r.estimate(chosen)); err != nil {
-				return err
-			}
+		}
+		if next++; chosen != nil {
+			next = 0
+		}
+		if err := cmp.Or(r.learnPulls(rare), r.estimate(chosen)); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// searchRare learns pulls wherever agreement among a few points proves nothing.
-func (r *regime) searchRare(nodes []*node, watches []*watch, field *factors.Field) error {
-	limit := 0.0
-	switch {
-	case field.OnGrid():
-	case field.Rough():
-		limit = 0.05
-	case r.hazard == nil:
-		limit = 1e-3
-	}
-	rare := slices.DeleteFunc(slices.Clone(nodes), func(n *node) bool {
-		return n.pulls != nil || !slices.ContainsFunc(watches, func(w *watch) bool { return w.sum(n.mean) < limit*w.terms[0].rate })
-	})
-	for _, n := range rare {
-		n.points = max(n.points, 128)
-	}
-	return cmp.Or(r.learnPulls(rare), r.estimate(rare))
-}
-
-// isRare reports whether a watch is small at the node and known only roughly.
-func (n *node) isRare(watches []*watch) bool {
-	return slices.ContainsFunc(watches, func(w *watch) bool {
-		mean := w.sum(n.mean) / w.terms[0].rate
-		return mean < 1e-3 && n.variance(w) >= math.Pow(0.02*w.sum(n.mean), 2) && (mean > 0 || n.weight == 1)
-	})
-}
-
-func (r *regime) learnPulls(nodes []*node) error {
-	return r.onEvaluators(len(nodes), func(e *evaluator, job int) error {
-		n := nodes[job]
-		n.pulls = make([]factors.Pull, e.contexts)
-		return e.eachContext(n, func(context, _ int) { n.pulls[context] = e.learn(n.seed(context, -1), n.mean) })
-	})
-}
-
-// worst returns the nodes that keep some watch from a tolerance, the worst first.
-// A result below a thousandth of the largest is held to the tolerance of that.
-func (r *regime) worst(nodes []*node, watches []*watch, weight func(*node) float64, tolerance float64, wary bool) []*node {
+// scales returns what each watch's error is judged against: its own sum or, among
+// many, a thousandth of the largest if that is more.
+func scales(nodes []*node, watches []*watch, weight func(*node) float64) []float64 {
 	sums := make([]float64, len(watches))
 	for j, w := range watches {
 		for _, n := range nodes {
 			sums[j] += weight(n) * w.sum(n.mean)
 		}
 	}
-	blame, floor := map[*node]float64{}, 0.0
 	if len(watches) > 4 {
-		floor = 1e-3 * slices.Max(sums)
+		floor := 1e-3 * slices.Max(sums)
+		for j := range sums {
+			sums[j] = max(sums[j], floor)
+		}
 	}
-	for j, w := range watches {
-		allowed := math.Pow(tolerance*max(sums[j], floor)/coverage, 2)
+	return sums
+}
+
+// worst returns the nodes that keep some watch from a tolerance, the worst first.
+func (r *regime) worst(nodes []*node, watches []*watch, weight func(*node) float64, tolerance float64, wary bool) []*node {
+	blame := map[*node]float64{}
+	for j, scale := range scales(nodes, watches, weight) {
+		w, allowed := watches[j], math.Pow(tolerance*scale/coverage, 2)
 		// A few points that agree may all have missed a rare region.
 		if n := nodes[0]; wary && n.points < 256 {
 			blame[n] = math.Inf(1)

@@ -6,10 +6,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/psa-lang/psac/runtime"
 	"github.com/psa-lang/psac/runtime/input"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 var coverageCases = flag.Int("cases", 2, "how many cases of each kind to measure the coverage of stated errors on")
@@ -188,18 +190,78 @@ gate Top = atleast(%d, pair.lost)`, rho, groups, needed)
 	c.judge(t)
 }
 
-// A quarter of this comes from two groups failing at once, of which no one factor gives a sign.
-func TestErrorsCoverALesserRareRegion(t *testing.T) {
-	text := quake.declared("Quake") + `component Pair(median) {
+// Cut sets of one to four groups are about equally rare, share groups, and lie among
+// many lesser ones. No one factor gives a sign of most of them. The groups are independent,
+// so the same logic over plain events gives the truth.
+func TestErrorsCoverRegionsThatNeedSeveralGroups(t *testing.T) {
+	var c coverage
+	forSeeds(t, *coverageCases, func(t *testing.T, rng *rand.Rand) {
+		rho, rarity := pick(rng, 0.6, 0.9, 0.99, 1), pick(rng, 1e-5, 1e-7, 1e-9)
+		correlated, plain, groups := quake.declared("Quake"), "", 0
+		group := func(chance float64) string {
+			size, median := pick(rng, 2, 2, 3, 5), math.Exp(-0.4*distuv.UnitNormal.Quantile(chance))
+			if rho < 1 {
+				member := equipment{median, 0.4 * math.Sqrt(1-rho), [2]float64{0.4 * math.Sqrt(rho)}}
+				chance = (&site{equipment: slices.Repeat([]equipment{member}, size)}).mean(1, 0.1, atLeast(size))
+			}
+			groups++
+			correlated += fmt.Sprintf(`fragility F%d { hazard = Quake, median = %v g, beta = 0.4 }
+event c%[1]d[%[3]d] = F%[1]d
+correlation K%[1]d { members = c%[1]d, rho = %[4]v }
+gate G%[1]d = all(c%[1]d)
+`, groups, median, size, rho)
+			plain += fmt.Sprintf("event G%d = %v\n", groups, chance)
+			return fmt.Sprint("G", groups)
+		}
+		var sets []string
+		for range 2 + rng.IntN(3) {
+			size, members := 1+rng.IntN(4), []string{pick(rng, "true", "Random")}
+			for range size + 1 {
+				members = append(members, group(math.Pow(rarity, 1/float64(size))))
+			}
+			sets = append(sets, fmt.Sprintf("%s and atleast(%d, %s)", members[0], size, strings.Join(members[1:], ", ")))
+		}
+		for range pick(rng, 0, 10) {
+			sets = append(sets, group(rarity/100))
+		}
+		top := "event Random = 0.2\ngate Top = any(" + strings.Join(sets, ", ") + ")"
+		got := answers(t, correlated+top, runtime.Query{Given: at(t, 1), Tolerance: 0.019})["Top"]
+		c.add(t, top, got.Probability, got.Error, *answers(t, plain+top, runtime.Query{})["Top"].Probability)
+	})
+	c.judge(t)
+}
+
+// Under a steep hazard, the frequency comes from intensities at which failure is rare.
+func TestErrorsCoverRareRegionsOverTheHazard(t *testing.T) {
+	var c coverage
+	steep := powerLaw{0.5, 1.5, 1e-3, 12}
+	forSeeds(t, *coverageCases, func(t *testing.T, rng *rand.Rand) {
+		rho, rarity, text := pick(rng, 0.5, 0.8), pick(rng, 1e-5, 1e-7, 1e-9), steep.declared("Quake")+`component Pair(median, rho) {
   fragility F { hazard = Quake, median = median, beta = 0.4 }
   event c[2] = F
-  correlation K { members = c, rho = 1 }
+  correlation K { members = c, rho = rho }
   gate lost = all(c)
 }
-part weak[4] = Pair(1 g)
-part strong = Pair(1.9 g)
-gate Top = strong.lost or (weak[0].lost and weak[1].lost) or (weak[2].lost and weak[3].lost)`
-	weak, strong := phi(math.Log(0.22)/0.4), phi(math.Log(0.22/1.9)/0.4)
-	got := answers(t, text, runtime.Query{Given: at(t, 0.22), Tolerance: 0.08})["Top"]
-	expectCovered(t, got, strong+2*weak*weak, 0.1)
+`
+		sizes, members := []int{2, 2 + rng.IntN(2), 1 + rng.IntN(4)}, []equipment{}
+		for i, size := range sizes {
+			median := math.Exp(-0.4 * distuv.UnitNormal.Quantile(math.Pow(rarity, 1/float64(size))))
+			members = append(members, equipment{median, 0.4 * math.Sqrt(1-rho), [2]float64{0.4 * math.Sqrt(rho)}})
+			text += fmt.Sprintf("part p%d[%d] = Pair(%v g, %v)\n", i, size, median, rho)
+		}
+		pointwise := func(a float64) (sum float64) {
+			for i, member := range members {
+				sum += (1 - sum) * math.Pow((&site{equipment: []equipment{member, member}}).mean(a, 0.3, atLeast(2)), float64(sizes[i]))
+			}
+			return sum
+		}
+		got := answers(t, text+"gate Top = all(p0.lost) or all(p1.lost) or all(p2.lost)", runtime.Query{})["Top"]
+		c.add(t, "the frequency", got.Frequency, got.Error, steep.frequency(pointwise))
+		for _, point := range got.Fragility {
+			if want := pointwise(point.Intensity); point.Round && want > 1e-15 && math.Abs(point.Mean-want) > 2*point.Error+1e-6*want {
+				t.Errorf("the curve at %v is %v ± %.2g, want %v", point.Intensity, point.Mean, point.Error, want)
+			}
+		}
+	})
+	c.judge(t)
 }

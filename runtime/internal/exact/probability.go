@@ -64,19 +64,43 @@ func NewForward(modules []ir.Module, needed []int, events []Chance) *Forward {
 func (f *Forward) vars(m int) []Chance {
 	vars := make([]Chance, len(f.modules[m].Vars))
 	for level, v := range f.modules[m].Vars {
-		if v.Sub != nil {
-			vars[level] = f.Chance(*v.Sub)
-		} else {
-			vars[level] = f.events[v.Event]
-		}
+		vars[level] = f.of(v)
 	}
 	return vars
+}
+
+func (f *Forward) of(v ir.Var) Chance {
+	if v.Sub != nil {
+		return f.Chance(*v.Sub)
+	}
+	return f.events[v.Event]
 }
 
 // Chance returns the probability of a root.
 func (f *Forward) Chance(root ir.Root) Chance {
 	edges := f.edges[root.Module]
 	return Chance{min(1, edges[root.Edge]), min(1, edges[root.Edge^1])}
+}
+
+// Draw follows one path from a root to true, by its probability, and visits the events
+// on it. The root's chance must be above 0.
+func (f *Forward) Draw(root ir.Root, uniform func() float64, visit func(event int, occurs bool)) {
+	module, edges := &f.modules[root.Module], f.edges[root.Module]
+	for e := root.Edge; e > ir.True; {
+		n := module.Nodes[e>>1]
+		v, hi, lo := module.Vars[n.Level], n.Hi^e&1, n.Lo^e&1
+		chance := f.of(v)
+		occurs := chance.Q*edges[lo] == 0 || uniform()*edges[e] < chance.P*edges[hi]
+		sub := ir.Edge(1)
+		if e = lo; occurs {
+			e, sub = hi, 0
+		}
+		if v.Sub == nil {
+			visit(v.Event, occurs)
+		} else {
+			f.Draw(ir.Root{Module: v.Sub.Module, Edge: v.Sub.Edge ^ sub}, uniform, visit)
+		}
+	}
 }
 
 // Events returns the events in the modules that some roots depend on.

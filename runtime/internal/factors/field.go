@@ -32,6 +32,7 @@ type Field struct {
 	steps []int
 	// rough says that some member is nearly a step, and no line is cut at it.
 	rough bool
+	tails *tailTable
 }
 
 // maxSteps is where cutting a line at every step costs more than it gains. Beyond
@@ -72,7 +73,7 @@ func NewField(members []Member) *Field {
 		}
 	}
 	slices.SortStableFunc(axes, func(a, b axis) int { return cmp.Compare(b.strength, a.strength) })
-	f, dense, stepBlocks := &Field{}, make([][]float64, len(members)), map[int]bool{}
+	f, dense, stepBlocks := &Field{tails: tails()}, make([][]float64, len(members)), map[int]bool{}
 	for i, m := range members {
 		dense[i], f.private = make([]float64, len(axes)), append(f.private, m.Private)
 		common := 0.0
@@ -93,15 +94,18 @@ func NewField(members []Member) *Field {
 	}
 	f.turnToSteps(dense)
 	for _, row := range dense {
-		var sparse []loading
-		for k, value := range row {
-			if math.Abs(value) > 1e-14 {
-				sparse = append(sparse, loading{k, value})
-			}
-		}
-		f.loadings = append(f.loadings, sparse)
+		f.loadings = append(f.loadings, sparse(row))
 	}
 	return f
+}
+
+func sparse(row []float64) (loadings []loading) {
+	for k, value := range row {
+		if math.Abs(value) > 1e-14 {
+			loadings = append(loadings, loading{k, value})
+		}
+	}
+	return loadings
 }
 
 // turnToSteps reflects the factors so that the first crosses every step.
@@ -143,7 +147,25 @@ func (f *Field) shift(member int, z []float64) (sum float64) {
 // Chance returns a member's chance of failure at some factors. margin is the
 // logarithm of the intensity over its median capacity.
 func (f *Field) Chance(member int, margin float64, z []float64) exact.Chance {
-	return Normal(margin-f.shift(member, z), f.private[member])
+	x, tail := margin-f.shift(member, z), 0.0
+	if f.private[member] > 0 {
+		tail = f.tails.beyond(math.Abs(x) / f.private[member])
+	}
+	return onSide(x, tail)
+}
+
+// Unlikely returns a member's chance, at some factors, of doing what its margin makes
+// less likely. Steps are smoothed, so that coming near one counts.
+func (f *Field) Unlikely(member int, margin float64, z []float64) float64 {
+	return Normal(math.Copysign(1, -margin)*(margin-f.shift(member, z)), max(f.private[member], 0.4*math.Sqrt(f.variance(member)))).P
+}
+
+func (f *Field) variance(member int) float64 {
+	variance := f.private[member] * f.private[member]
+	for _, l := range f.loadings[member] {
+		variance += l.value * l.value
+	}
+	return variance
 }
 
 // Normal returns the chance that a normal number with mean 0 lies below x.
@@ -152,6 +174,10 @@ func Normal(x, deviation float64) exact.Chance {
 	if deviation > 0 {
 		tail = 0.5 * math.Erfc(math.Abs(x)/(deviation*math.Sqrt2))
 	}
+	return onSide(x, tail)
+}
+
+func onSide(x, tail float64) exact.Chance {
 	if x > 0 {
 		return exact.Chance{P: 1 - tail, Q: tail}
 	}

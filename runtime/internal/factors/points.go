@@ -14,7 +14,7 @@ type Rule struct {
 	Seed   uint64
 	// Pull, if set, draws points towards where a rare result comes from. Weights then
 	// sum to 1 only on average; otherwise the caller should divide by their sum.
-	Pull Pull
+	Pull *Pull
 	// probe, if set, gives the points outright, each with a weight of 1.
 	probe [][]float64
 }
@@ -55,10 +55,11 @@ func (f *Field) Each(rule Rule, margins []float64, visit func(weight float64, z 
 	}
 	normal, cuts := random.Normal(), make([]float64, 0, len(f.steps)+1)
 	first, drawn := min(1, len(f.steps)), 0
-	random.NewSobol(len(z)).Points(rule.Seed, rule.Points, func(u []float64) {
+	random.NewSobol(len(z)+1).Points(rule.Seed, rule.Points, func(u []float64) {
 		weight, exponent := 1/float64(rule.Points), 0.0
 		if z[0], drawn = 0, drawn+1; rule.Pull != nil {
-			weight /= rule.Pull.draw(drawn <= rule.Points/4, first, u, z, normal)
+			rule.Pull.draw(8*(drawn-1)/rule.Points, first, u, z, normal)
+			weight /= rule.Pull.mix(rule.Pull.ratios(first, z))
 		} else {
 			for k := first; k < len(z); k++ {
 				// A slightly wider normal reaches the tails, and tames the cube's faces.
