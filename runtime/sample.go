@@ -10,10 +10,8 @@ import (
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/runtime/internal/batch"
-	"github.com/psa-lang/psac/runtime/internal/factors"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
 	"github.com/psa-lang/psac/runtime/internal/random"
-	"gonum.org/v1/gonum/floats"
 )
 
 // sampler draws the uncertain inputs, and records each result in each sample.
@@ -33,13 +31,7 @@ type sampler struct {
 	// likelihoods holds the logarithm of the evidence's probability in each sample.
 	likelihoods []float64
 	weights     weights
-}
-
-// deviateBlock correlates the uncertain parts of some capacities.
-type deviateBlock struct {
-	slots   []ir.Slot
-	streams []*random.Stream
-	root    [][]float64
+	repeating   bool // to measure noise
 }
 
 type resultRead struct {
@@ -56,19 +48,10 @@ func (s *session) sample(report *Report) error {
 	if err != nil {
 		return err
 	}
-	batches := (p.Samples + kernel.Lanes - 1) / kernel.Lanes
-	perJob := min(max(batches/64, 1), 64)
-	err = eachOnWorker(s.ctx, (batches+perJob-1)/perJob, func() func(int) error {
-		w := p.newWorker()
-		return func(job int) error {
-			for b := job * perJob; b < min((job+1)*perJob, batches); b++ {
-				if err := w.run(b * kernel.Lanes); err != nil {
-					return err
-				}
-			}
-			return nil
-		}
-	})
+	if err := p.drawFirst(p.Samples); err != nil {
+		return err
+	}
+	noise, err := p.noiseNote()
 	if err != nil {
 		return err
 	}
@@ -78,11 +61,31 @@ func (s *session) sample(report *Report) error {
 		report.Evidence.EffectiveSamples = new(p.weights.effective())
 	}
 	report.Sampling, report.Notes = &p.Sampling, append(report.Notes, p.notes()...)
+	if noise != "" {
+		report.Notes = append(report.Notes, noise)
+	}
 	return parallel(s.ctx, s.reported, func(i int) error {
 		if err := p.describe(&report.Results[i], s.targets[i]); err != nil {
 			return fmt.Errorf("%s: %w", s.targets[i].Name, err)
 		}
 		return nil
+	})
+}
+
+// drawFirst runs so many samples, which are all or a number of whole batches.
+func (p *sampler) drawFirst(samples int) error {
+	batches := (samples + kernel.Lanes - 1) / kernel.Lanes
+	perJob := min(max(batches/64, 1), 64)
+	return eachOnWorker(p.ctx, (batches+perJob-1)/perJob, func() func(int) error {
+		w := p.newWorker()
+		return func(job int) error {
+			for b := job * perJob; b < min((job+1)*perJob, batches); b++ {
+				if err := w.run(b * kernel.Lanes); err != nil {
+					return err
+				}
+			}
+			return nil
+		}
 	})
 }
 
@@ -123,68 +126,6 @@ func (s *session) newSampler() (*sampler, error) {
 		p.likelihoods = make([]float64, p.Samples)
 	}
 	return p, err
-}
-
-func (p *sampler) stream(key string) *random.Stream {
-	return p.design.Stream(key)
-}
-
-// findDraws returns the slots that the sampler fills.
-func (p *sampler) findDraws() []ir.Slot {
-	var varying []ir.Slot
-	for i, in := range p.Code {
-		if in.Op == ir.Draw {
-			p.streams[ir.Slot(i)], varying = p.stream(in.Key), append(varying, ir.Slot(i))
-		}
-	}
-	for _, block := range ir.Blocks(p.Correlations, p.value) {
-		own := deviateBlock{root: factors.Root(block.U)}
-		for _, member := range block.Members {
-			own.slots = append(own.slots, p.Capacities[member].Deviate)
-			own.streams = append(own.streams, p.stream(ir.CapacityKey(p.Capacities[member].Name)))
-		}
-		p.deviates, varying = append(p.deviates, own), append(varying, own.slots...)
-	}
-	return varying
-}
-
-// drawer fills the sources of one machine.
-type drawer struct {
-	*sampler
-	numbers *arithmetic
-	rows    []*batch.Row
-	sources []*random.Stream
-}
-
-func (p *sampler) newDrawer(numbers *arithmetic) *drawer {
-	d := &drawer{sampler: p, numbers: numbers}
-	for slot, stream := range p.streams {
-		if numbers.Uses(slot) {
-			d.rows, d.sources = append(d.rows, numbers.Row(slot)), append(d.sources, stream)
-		}
-	}
-	return d
-}
-
-func (d *drawer) draw(first, lanes int) error {
-	for i, row := range d.rows {
-		d.sources[i].Fill(row[:lanes], first)
-	}
-	for _, block := range d.deviates {
-		own := make([]batch.Row, len(block.slots))
-		for i := range own {
-			block.streams[i].Fill(own[i][:lanes], first)
-			random.Normal().Map(own[i][:lanes], own[i][:])
-		}
-		for i, slot := range block.slots {
-			row := d.numbers.row(slot)
-			clear(row[:])
-			for j, share := range block.root[i] {
-				floats.AddScaled(row[:], share, own[j][:])
-			}
-		}
-	}
-	return d.numbers.Run(batch.PerSample, lanes)
 }
 
 // worker is the memory in which one goroutine runs samples.
@@ -307,12 +248,6 @@ func (p *sampler) notes() []string {
 	}
 	if p.weights != nil {
 		notes = append(notes, p.weights.note())
-	}
-	for _, plan := range p.plans {
-		if plan.members != nil {
-			notes = append(notes, fmt.Sprintf("Within each sample, correlated randomness is averaged over %d points, which adds a little to the spread.", plan.points))
-			break
-		}
 	}
 	return notes
 }

@@ -34,7 +34,11 @@ func (r *regime) newSamplePlan(varying []ir.Slot, samples int) *samplePlan {
 	}
 	if p.members != nil {
 		cost := float64(samples*len(p.positions)*p.contexts) * (30*float64(len(p.members)) + 0.6*float64(p.diagrams.Steps()))
-		for p.points = 16; p.points < 256 && 2*float64(p.points)*cost < 2e9; {
+		most, budget := 256, 2e9
+		if r.query.Tolerance > 0 {
+			most, budget = 1<<16, 60e9
+		}
+		for p.points = 16; p.points < most && 2*float64(p.points)*cost < budget; {
 			p.points *= 2
 		}
 	}
@@ -143,7 +147,7 @@ func (r *sampleRunner) run(first, lanes int) error {
 			}
 		}
 		for w, family := range r.plan.family {
-			for lane := 0; lane < lanes && first+lane < len(family[i]); lane++ {
+			for lane := 0; lane < lanes && first+lane < len(family[i]) && !r.drawer.repeating; lane++ {
 				for _, term := range w.terms {
 					family[i][first+lane] += float32(r.sum[term.output][lane] / r.likelihood())
 				}
@@ -172,7 +176,11 @@ func (r *sampleRunner) addCell(first, lanes int, position float64, context int) 
 		clear(own)
 		r.enter(lane)
 		r.broadcast(lane)
-		r.average(lane, factors.Rule{Points: r.plan.points, Seed: (&node{position: position}).seed(context, first+lane)}, own)
+		rule := factors.Rule{Points: r.plan.points, Seed: (&node{position: position}).seed(context, first+lane)}
+		if r.drawer.repeating {
+			rule.Seed++
+		}
+		r.average(lane, rule, own)
 		for o, x := range own {
 			r.sum[o][lane] += x
 		}

@@ -209,3 +209,22 @@ func TestSamplesResolveAStepInTheIntensity(t *testing.T) {
 		expectClose(t, "the mean", &got.Uncertainty.Mean, quake.exceeded(trip), 1e-4)
 	}
 }
+
+// With a composite beta nothing is uncertain, so all of the spread is noise.
+func TestNoiseWithinSamplesIsMeasured(t *testing.T) {
+	for betas, want := range map[string]string{"beta = 0.4": "It widens the percentiles", "beta_r = 0.1, beta_u = 0.5": "under 1% of each"} {
+		query := sampled(100)
+		query.Given = at(t, 0.7)
+		text := quake.declared("Quake") + "fragility F { hazard = Quake, median = 1 g, " + betas + ` }
+event c[3] = F
+event d[3] = F
+event e[3] = F
+correlation C { members = c, rho_r = 0.5 }
+correlation D { members = d, rho_r = 0.5 }
+correlation E { members = e, rho_r = 0.5 }
+gate Top = atleast(2, c, d, e)`
+		if notes := strings.Join(must(ask(t, text, query))(t).Notes, " "); !strings.Contains(notes, want) {
+			t.Errorf("with %s, the notes are %q", betas, notes)
+		}
+	}
+}

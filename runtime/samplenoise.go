@@ -1,0 +1,54 @@
+package runtime
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/psa-lang/psac/runtime/internal/kernel"
+	"gonum.org/v1/gonum/stat"
+)
+
+// noiseNote says how much of the spread comes from averaging correlated randomness
+// over few points. It repeats the first samples on other points to find out.
+func (p *sampler) noiseNote() (string, error) {
+	at := slices.IndexFunc(p.plans, func(plan *samplePlan) bool { return plan.members != nil })
+	if at < 0 {
+		return "", nil
+	}
+	count := min(p.Samples, kernel.Lanes*min(max(p.Samples/400, 4), 32))
+	again := *p
+	again.repeating, again.likelihoods, again.series, again.failures = true, nil, map[*target][][]float64{}, make([]atomic.Int64, len(p.failures))
+	for t, lists := range p.series {
+		for range lists {
+			again.series[t] = append(again.series[t], make([]float64, count))
+		}
+	}
+	if err := again.drawFirst(count); err != nil {
+		return "", err
+	}
+	worst, where := 0.0, ""
+	for _, t := range p.targets[:p.reported] {
+		for i, repeats := range again.series[t] {
+			squares := 0.0
+			for sample, x := range repeats {
+				squares += math.Pow(x-p.series[t][i][sample], 2) / float64(2*count)
+			}
+			// The same samples give both, so that a heavy tail elsewhere cannot hide the noise.
+			mean, variance := stat.MeanVariance(slices.Concat(repeats, p.series[t][i][:count]), nil)
+			if share := min(1, squares/(variance+1e-12*mean*mean)); share > worst { // rounding is no noise
+				worst, where = share, t.Name
+			}
+		}
+	}
+	note := fmt.Sprintf("Within each sample, correlated randomness is averaged over %d points.", p.plans[at].points)
+	if worst < 0.01 {
+		return note + " That noise is under 1% of each result's variance.", nil
+	}
+	note += fmt.Sprintf(" That noise is about %.0f%% of the variance of %s, where it is largest.", 100*worst, where)
+	if worst > 0.1 {
+		note += " It widens the percentiles and the confidence curves. With --tolerance, or fewer samples, each gets more points."
+	}
+	return note, nil
+}
