@@ -34,9 +34,17 @@ func headline(r runtime.Result) string {
 	return cmp.Or(withUnit(optional(r.Frequency, Scientific), "/ yr"), optional(r.Probability, Scientific), withUnit(bounds(r.Estimate), r.Unit), Value(r))
 }
 
+// Baseline names the results that scenarios are compared with.
+func Baseline(report *runtime.Report) string {
+	if slices.ContainsFunc(report.Scenarios, func(s runtime.Scenario) bool { return s.Evidence != nil && s.Evidence.Given != nil }) {
+		return "Prior"
+	}
+	return "Base"
+}
+
 // addComparison sets scenarios side by side with the prior.
 func addComparison(section *Section, report *runtime.Report) {
-	headings, columns := []string{"Result", "State", ">Prior"}, [][]runtime.Result{report.Results}
+	headings, columns := []string{"Result", "State", ">" + Baseline(report)}, [][]runtime.Result{report.Results}
 	for _, scenario := range report.Scenarios {
 		headings, columns = append(headings, ">"+scenario.Name), append(columns, scenario.Results)
 	}

@@ -126,7 +126,7 @@ func (w *writer) posteriorRows(i int) []plot.Row {
 
 func (w *writer) posteriorChart(title string, rows []plot.Row) {
 	const mostBars = 56 // on a printed page
-	chart := plot.Bars{Title: title, Axis: plot.Axis{Title: "Probability"}, Series: []string{"Prior"}}
+	chart := plot.Bars{Title: title, Axis: plot.Axis{Title: "Probability"}, Series: []string{render.Baseline(w.posterior)}}
 	for _, scenario := range w.posterior.Scenarios {
 		chart.Series = append(chart.Series, scenario.Name)
 	}
