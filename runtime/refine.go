@@ -232,7 +232,8 @@ func scales(nodes []*node, watches []*watch, weight func(*node) float64) []float
 func (r *regime) worst(nodes []*node, watches []*watch, weight func(*node) float64, tolerance float64, wary bool) []*node {
 	blame := map[*node]float64{}
 	for j, scale := range scales(nodes, watches, weight) {
-		w, allowed := watches[j], math.Pow(tolerance*scale/coverage, 2)
+		w, deviation := watches[j], tolerance*scale/coverage
+		allowed := deviation * deviation
 		// A few points that agree may all have missed a rare region.
 		if n := nodes[0]; wary && n.points < 256 {
 			blame[n] = math.Inf(1)

@@ -2,7 +2,6 @@ package runtime
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sync/atomic"
 
@@ -33,7 +32,8 @@ func (p *sampler) noiseNote() (string, error) {
 		for i, repeats := range again.series[t] {
 			squares := 0.0
 			for sample, x := range repeats {
-				squares += math.Pow(x-p.series[t][i][sample], 2) / float64(2*count)
+				gap := x - p.series[t][i][sample]
+				squares += gap * gap / float64(2*count)
 			}
 			// The same samples give both, so that a heavy tail elsewhere cannot hide the noise.
 			mean, variance := stat.MeanVariance(slices.Concat(repeats, p.series[t][i][:count]), nil)

@@ -46,7 +46,8 @@ func TestStandardErrorOfAWeightedMean(t *testing.T) {
 	for seed := range uint64(runs) {
 		query := runtime.Query{Targets: []string{"Q"}, Given: given(t, "failed=true"), Sampling: &runtime.Sampling{Samples: 4000, Seed: seed, Independent: true}}
 		u := run(t, p, query)["Q"].Uncertainty
-		squares += math.Pow((u.Mean-5.0/13)/u.StandardError, 2) / runs
+		score := (u.Mean - 5.0/13) / u.StandardError
+		squares += score * score / runs
 	}
 	expectWithin(t, "the variance of the scores", &squares, 1.1, 0.35)
 }
