@@ -64,9 +64,17 @@ func (s *session) sample(report *Report) error {
 	if noise != "" {
 		report.Notes = append(report.Notes, noise)
 	}
-	return parallel(s.ctx, s.reported, func(i int) error {
-		if err := p.describe(&report.Results[i], s.targets[i]); err != nil {
-			return fmt.Errorf("%s: %w", s.targets[i].Name, err)
+	// Sorting takes memory, which was allowed for one long list at a time.
+	const long = 1 << 21
+	jobs := s.reported
+	if p.Samples > long {
+		jobs = min(jobs, 1)
+	}
+	return parallel(s.ctx, jobs, func(job int) error {
+		for i := job; i < s.reported; i += jobs {
+			if err := cmp.Or(s.ctx.Err(), p.describe(&report.Results[i], s.targets[i])); err != nil {
+				return fmt.Errorf("%s: %w", s.targets[i].Name, err)
+			}
 		}
 		return nil
 	})
