@@ -71,7 +71,9 @@ func (e *evaluator) findWays(lane int, seed uint64, focus []float64) []factors.W
 			ways[at].Weight = max(ways[at].Weight, way.Weight)
 		} else {
 			known[key], ways, newest = len(ways), append(ways, way), world
-			neighbours = append(neighbours, f.nextTo(way)...)
+			if len(neighbours) < worlds-world {
+				neighbours = append(neighbours, f.nextTo(way)...)
+			}
 		}
 	}
 	return ways

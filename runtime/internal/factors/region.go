@@ -63,7 +63,14 @@ func (r *region) ratio(z []float64) float64 {
 func (f *Field) regions(ways []Way, margins []float64) []region {
 	const most, negligibleShare = 64, 1e-4
 	var all []region
+	effort := 2e7 // operations: ways of hundreds of members are each too small to be worth theirs
 	for _, way := range ways {
+		k := float64(len(way.Members))
+		cost := k * k * (float64(f.Factors()) + 10*k)
+		if cost > effort {
+			continue
+		}
+		effort -= cost
 		if r, chance := f.region(way.Members, margins); chance*way.Weight > 0 && r.axes != nil {
 			r.share = chance * way.Weight
 			all = append(all, r)
