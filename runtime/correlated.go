@@ -55,6 +55,14 @@ func (p *cellPlan) findCorrelated() {
 	}
 }
 
+func (p *cellPlan) membersByEvent() map[int]int {
+	members := map[int]int{}
+	for i, m := range p.members {
+		members[p.diagrams.Events[m.input]] = i
+	}
+	return members
+}
+
 func submatrix(matrix [][]float64, rows []int) [][]float64 {
 	out := make([][]float64, len(rows))
 	for i, row := range rows {

@@ -28,12 +28,9 @@ type wayFinder struct {
 // Regions of like probability then turn up about equally often, however many members each needs.
 func (e *evaluator) findWays(lane int, seed uint64, focus []float64) []factors.Way {
 	const worlds, patience = 480, 32
-	f := &wayFinder{evaluator: e, focus: focus, needed: exact.Needed(e.Modules, e.roots()...), chances: slices.Clone(e.chances), member: map[int]int{}, seed: seed}
+	f := &wayFinder{evaluator: e, focus: focus, needed: exact.Needed(e.Modules, e.roots()...), chances: slices.Clone(e.chances), member: e.membersByEvent(), seed: seed}
 	for input, event := range e.diagrams.Events {
 		f.chances[event] = exact.Chance{P: min(max(e.inputs[input][0][lane], 0), 1), Q: min(max(e.inputs[input][1][lane], 0), 1)}
-	}
-	for i, m := range e.members {
-		f.member[e.diagrams.Events[m.input]] = i
 	}
 	var ways []factors.Way
 	var neighbours []map[int]float64 // still to try

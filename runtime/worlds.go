@@ -27,7 +27,7 @@ type world struct {
 // some nanoseconds allow, when each world costs so many.
 func (r *regime) eachWorld(budget, cost float64, visit func(*world) error) error {
 	w := &world{weight: 1, chances: r.chances, value: r.value}
-	members := map[int]int{}
+	var members map[int]int
 	var e *evaluator
 	var factorsAt []float64
 	w.raised = func(event int, gain float64) float64 {
@@ -41,9 +41,7 @@ func (r *regime) eachWorld(budget, cost float64, visit func(*world) error) error
 		return visit(w)
 	}
 	e, w.chances = r.cells.newEvaluator(nil), slices.Clone(r.chances)
-	for i, m := range e.members {
-		members[e.diagrams.Events[m.input]] = i
-	}
+	members = e.membersByEvent()
 	nodes := slices.DeleteFunc(r.sorted(), func(n *node) bool { return n.weight == 0 })
 	var err error
 	for i := 0; i < len(nodes) && err == nil; i++ {

@@ -190,6 +190,22 @@ gate Top = atleast(%d, pair.lost)`, rho, groups, needed)
 	c.judge(t)
 }
 
+// A quarter of this comes from two groups failing at once, of which no one factor gives a sign.
+func TestErrorsCoverALesserRareRegion(t *testing.T) {
+	text := quake.declared("Quake") + `component Pair(median) {
+  fragility F { hazard = Quake, median = median, beta = 0.4 }
+  event c[2] = F
+  correlation K { members = c, rho = 1 }
+  gate lost = all(c)
+}
+part weak[4] = Pair(1 g)
+part strong = Pair(1.9 g)
+gate Top = strong.lost or (weak[0].lost and weak[1].lost) or (weak[2].lost and weak[3].lost)`
+	weak, strong := phi(math.Log(0.22)/0.4), phi(math.Log(0.22/1.9)/0.4)
+	got := answers(t, text, runtime.Query{Given: at(t, 0.22), Tolerance: 0.08})["Top"]
+	expectCovered(t, got, strong+2*weak*weak, 0.1)
+}
+
 // Cut sets of one to four groups are about equally rare, share groups, and lie among
 // many lesser ones. No one factor gives a sign of most of them. The groups are independent,
 // so the same logic over plain events gives the truth.

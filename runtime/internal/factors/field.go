@@ -137,8 +137,10 @@ func (f *Field) Rough() bool { return f.rough }
 // Cost returns about how many points one nominal point turns into.
 func (f *Field) Cost() int { return len(f.steps) + 1 }
 
-func (f *Field) shift(member int, z []float64) (sum float64) {
-	for _, l := range f.loadings[member] {
+func (f *Field) shift(member int, z []float64) float64 { return along(f.loadings[member], z) }
+
+func along(direction []loading, z []float64) (sum float64) {
+	for _, l := range direction {
 		sum += l.value * z[l.factor]
 	}
 	return sum

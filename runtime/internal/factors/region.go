@@ -29,18 +29,11 @@ type regionAxis struct {
 	centre, width float64
 }
 
-func (a *regionAxis) along(z []float64) (sum float64) {
-	for _, l := range a.direction {
-		sum += l.value * z[l.factor]
-	}
-	return sum
-}
-
 // move turns a standard normal point into one of the region.
 func (r *region) move(z []float64) {
 	for i := range r.axes {
 		a := &r.axes[i]
-		shift := a.centre + (a.width-1)*a.along(z)
+		shift := a.centre + (a.width-1)*along(a.direction, z)
 		for _, l := range a.direction {
 			z[l.factor] += shift * l.value
 		}
@@ -51,7 +44,7 @@ func (r *region) move(z []float64) {
 func (r *region) ratio(z []float64) float64 {
 	exponent := 0.0
 	for i := range r.axes {
-		x := r.axes[i].along(z)
+		x := along(r.axes[i].direction, z)
 		own := (x - r.axes[i].centre) / r.axes[i].width
 		exponent += (x*x - own*own) / 2
 	}

@@ -22,13 +22,8 @@ func (r *Row) Fill(x float64) {
 	}
 }
 
-// code holds row numbers. The steps of a level test one variable, whose rows the
+// These hold row numbers. The steps of a level test one variable, whose rows the
 // vector versions keep in registers.
-type code struct {
-	levels []level
-	steps  []step
-}
-
 type (
 	level struct{ p, q, steps uint32 }
 	step  struct{ dst, hi, lo uint32 }

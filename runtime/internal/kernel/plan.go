@@ -12,7 +12,8 @@ type Plan struct {
 	// probabilities in this order.
 	Events []int
 
-	code
+	levels  []level
+	steps   []step
 	rows    int
 	inputs  []uint32 // the row of each event's P; its Q follows
 	outputs []uint32

@@ -54,7 +54,7 @@ func (q *Quantile) At(u float64) float64 {
 func (q *Quantile) Map(dst, shares []float64) {
 	for len(dst) > 0 {
 		done := 0
-		if hasAVX2 {
+		if hasAVX2 && len(dst) >= 4 {
 			if done = tabulatedAVX2(&q.pieces, dst, &shares[:len(dst)][0]); done == len(dst) {
 				return
 			}
