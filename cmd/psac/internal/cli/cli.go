@@ -62,16 +62,30 @@ files are read directly.`,
 		Example: `  psac check plant/
   psac run plant/ --cutsets 10 --importance
   psac run plant/ --set mission=3day --format json`,
-		Version: version(), SilenceErrors: true, SilenceUsage: true,
+		SilenceErrors: true, SilenceUsage: true,
 	}
-	if len(args) > 0 && args[0] == "run" { // a short run would notice the others' flags
-		go defaultMemory()
-		root.AddCommand(newRun())
+	if len(args) > 0 && commands()[args[0]] != nil { // a short run would notice the making of the others
+		if args[0] == "run" {
+			go defaultMemory()
+		}
+		root.CompletionOptions.DisableDefaultCmd = true
+		root.AddCommand(commands()[args[0]]())
 		return root
 	}
-	root.AddCommand(newInit(), newCheck(), newRun(), newBuild(), newConvert(), newFmt(), newDiff(), newWatch(),
-		newMerge(), newReport(), newExplain(), newGraph(), newLSP(), newDoc(), newVersion())
+	root.Version = version()
+	for _, newCommand := range commands() {
+		root.AddCommand(newCommand())
+	}
 	return root
+}
+
+// commands returns what makes each command, by its name.
+func commands() map[string]func() *cobra.Command {
+	return map[string]func() *cobra.Command{
+		"init": newInit, "check": newCheck, "run": newRun, "build": newBuild, "convert": newConvert, "fmt": newFmt,
+		"diff": newDiff, "watch": newWatch, "merge": newMerge, "report": newReport, "explain": newExplain,
+		"graph": newGraph, "lsp": newLSP, "doc": newDoc, "version": newVersion,
+	}
 }
 
 func conclude(cmd *cobra.Command, err error) int {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/psa-lang/psac/lang"
@@ -14,7 +15,7 @@ import (
 const formerName = "former_name"
 
 // serialName matches a name that a converter made up, such as BE3533.
-var serialName = regexp.MustCompile(`^[A-Za-z]{1,4}\d+$`)
+var serialName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z]{1,4}\d+$`) })
 
 // namespace is the names that are taken.
 type namespace map[string]bool
@@ -54,7 +55,7 @@ func useIdentifiers(decls []*lang.Decl) []*lang.Decl {
 			continue
 		}
 		all++
-		if serialName.MatchString(d.Name.Text) && isIdentifier(d.Label) {
+		if serialName().MatchString(d.Name.Text) && isIdentifier(d.Label) {
 			events = append(events, d)
 			labelled[d.Label]++
 		}
