@@ -8,6 +8,7 @@ package compiler
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync/atomic"
@@ -16,6 +17,7 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/emit"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/jointree"
 	"github.com/psa-lang/psac/runtime/input"
 	"github.com/psa-lang/psac/runtime/program"
 )
@@ -80,16 +82,27 @@ func (m *Model) Compile(ctx context.Context, options Options) (*program.Program,
 	if err != nil {
 		return nil, err
 	}
+	p, values, err := m.emit(ctx, settings)
+	_, tooWide := errors.AsType[*jointree.TooWideError](err)
+	if tooWide && !settings.NeedDiagrams && !settings.NeedNetwork {
+		settings.LastResort = true
+		p, values, err = m.emit(ctx, settings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	m.revision.keepProgram(p, values, options)
+	return ir.Seal[program.Program](p), nil
+}
+
+// emit leaves the model as it is. It returns the arithmetic that it has added to.
+func (m *Model) emit(ctx context.Context, settings emit.Options) (*ir.Program, *model.Values, error) {
 	grown := m.checked.Copy()
 	if m.revision != nil {
 		grown.Values.Watch()
 	}
 	p, err := emit.Emit(ctx, grown, settings)
-	if err != nil {
-		return nil, err
-	}
-	m.revision.keepProgram(p, grown.Values, options)
-	return ir.Seal[program.Program](p), nil
+	return p, grown.Values, err
 }
 
 func (m *Model) emitOptions(options Options) (emit.Options, error) {
@@ -128,6 +141,7 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 		return settings, err
 	}
 	settings.Targets = including(settings.Targets, witnesses)
+	settings.Evidence, _ = ir.Support(headers, nil, given) // it has just passed, with more targets
 	settings.Observed = !options.Reusable && slices.ContainsFunc(given, func(o input.Observation) bool {
 		return !slices.ContainsFunc(m.checked.Hazards, func(h ir.Hazard) bool { return h.Name == o.Name })
 	})

@@ -47,7 +47,7 @@ func answer(ctx context.Context, p *ir.Program, query Query) (*Report, error) {
 		err = addSaphire(ctx, out.Results, solution, *query.CutSets)
 	}
 	if err == nil && query.MPE {
-		out.Explanation, err = evidence.Explain(solution.Problem.Joint, solution.Problem.Engine.Tree)
+		out.Explanation, err = evidence.Explain(ctx, solution.Problem.Joint, solution.Problem.Engine.Tree)
 	}
 	if err == nil && query.Sampling != nil {
 		err = addSamples(ctx, out, solution, metrics, query)

@@ -54,6 +54,9 @@ type Network struct {
 	Nodes []NetworkNode `json:"nodes"` // parents first
 	// Cliques come before their parents.
 	Cliques []Clique `json:"cliques,omitempty"`
+	// PartEntries is set in place of Cliques when one tree would be too large. Each query then makes trees for what it
+	// needs, of at most so many entries.
+	PartEntries int `json:"part_entries,omitempty"`
 }
 
 // NetworkNode is a variable and its factor: the chance of each of its states, for

@@ -218,6 +218,11 @@ func (v *validator) network() {
 		v.index("state", 0, len(node.States))
 		v.index("table size", len(node.Table)-v.entries(node.Parents, i)*len(node.States), 1)
 	}
+	if v.Network != nil && v.Network.PartEntries != 0 {
+		v.index("table size", v.Network.PartEntries, 1<<30)
+		v.index("clique", len(v.Network.Cliques), 1)
+		return
+	}
 	for i := 0; v.Network != nil && i < len(v.Network.Cliques) && v.err == nil; i++ {
 		clique := v.Network.Cliques[i]
 		v.entries(clique.Nodes, len(placed))

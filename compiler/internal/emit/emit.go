@@ -19,6 +19,7 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/compiler/internal/solve"
 	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/jointree"
 )
 
 // Options says what a program is for.
@@ -36,6 +37,10 @@ type Options struct {
 	// NeedDiagrams and NeedNetwork name an engine that the queries cannot do without.
 	// Observed says that they have evidence.
 	NeedDiagrams, NeedNetwork, Observed bool
+	// Evidence is those of Targets that queries will observe.
+	Evidence []int
+	// LastResort takes a network in parts, however long that may take, once the diagrams have failed.
+	LastResort bool
 	// Reported is how many of Targets were asked for. The rest serve those.
 	Reported int
 	Explain  *Explanation
@@ -64,6 +69,7 @@ type emitter struct {
 	estimated bool
 	noBounds  bool
 	unforced  map[*model.Variable]bool
+	graph     *factorGraph // once it has been built
 }
 
 func newEmitter(m *model.Model, options Options) *emitter {
@@ -115,8 +121,14 @@ func (e *emitter) chooseEngines(ctx context.Context, targets, extras []*target) 
 	switch {
 	case d.correlated && e.NeedNetwork:
 		return errors.New("the most probable explanation is not supported with correlated fragilities")
+	case e.LastResort:
+		return e.tryNetworkInParts(ctx, all, jointree.MaxWork)
 	case e.NeedNetwork:
-		if err := e.tryNetwork(ctx, all, e.Memory); err != nil {
+		err := e.tryNetwork(ctx, all, preferredNetwork)
+		if err != nil {
+			err = e.tryNetworkInParts(ctx, all, jointree.MaxWork)
+		}
+		if err != nil && e.tryNetwork(ctx, all, e.Memory) != nil {
 			return err
 		}
 	case d.correlated:
@@ -129,6 +141,9 @@ func (e *emitter) chooseEngines(ctx context.Context, targets, extras []*target) 
 		return nil
 	}
 	if tooWide != nil && !e.NeedDiagrams {
+		if e.tryNetworkInParts(ctx, all, preferredWork) == nil {
+			return nil
+		}
 		// Diagrams suit wide logic over few variables, and nothing else that is wide.
 		tooWide = e.tryNetwork(ctx, all, e.Memory)
 		if tooWide == nil {

@@ -9,11 +9,15 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/compiler/internal/network"
 	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/jointree"
 )
 
 // preferredNetwork is the memory up to which a junction tree is chosen over
 // diagrams without trying those.
 const preferredNetwork = 400 << 20
+
+// preferredWork is the same for a network that is solved in parts, in entries: several seconds' worth.
+const preferredWork = 1 << 29
 
 // dependencies says what kinds of dependence lie under some targets.
 type dependencies struct {
@@ -87,15 +91,59 @@ func (e *emitter) buildNetwork(targets []*target) (*ir.Network, map[*term]*ir.Ma
 
 // tryNetwork gives the program a junction tree if one fits in some memory.
 func (e *emitter) tryNetwork(ctx context.Context, targets []*target, memory int64) error {
-	n, places, err := e.buildNetwork(targets)
-	if err == nil {
-		err = network.Triangulate(ctx, n, min(memory, e.Memory))
+	return e.adoptNetwork(targets, func(g *factorGraph) error {
+		return jointree.Triangulate(ctx, g.Network, min(memory, e.Memory))
+	})
+}
+
+// tryNetworkInParts gives the program a network without a tree, if the queries that are expected can be answered from
+// parts of it with a limited amount of work.
+func (e *emitter) tryNetworkInParts(ctx context.Context, targets []*target, work float64) error {
+	return e.adoptNetwork(targets, func(g *factorGraph) error {
+		n := *g.Network
+		n.PartEntries = int(max(1, min(preferredNetwork, e.Memory)/jointree.BytesPerEntry))
+		// A saved program may be given any evidence. As a last resort, each query is left to find if it is too wide.
+		query := jointree.Query{Whole: e.NeedNetwork || e.KeepHouses && !e.LastResort, MaxWork: work}
+		observed := map[string]bool{}
+		for _, position := range e.Evidence {
+			observed[e.Model.Targets[position].Name] = !e.LastResort
+		}
+		for _, t := range targets {
+			for _, term := range t.terms {
+				query.Wanted = append(query.Wanted, g.places[term].Node)
+				if observed[t.Name] {
+					query.Findings = append(query.Findings, jointree.Finding{Marginal: *g.places[term], Is: 1, IsNot: 1})
+				}
+			}
+		}
+		_, err := jointree.Divide(ctx, &n, e.Values.Code, query)
+		if err == nil {
+			g.PartEntries = n.PartEntries
+		}
+		return err
+	})
+}
+
+// factorGraph is a network, and each term's place in it.
+type factorGraph struct {
+	*ir.Network
+	places map[*term]*ir.Marginal
+}
+
+// adoptNetwork gives the program the network of all its targets, if prepare finds a way to solve that.
+func (e *emitter) adoptNetwork(targets []*target, prepare func(*factorGraph) error) error {
+	if e.graph == nil {
+		n, places, err := e.buildNetwork(targets)
+		if err != nil {
+			return err
+		}
+		e.graph = &factorGraph{n, places}
 	}
-	if err != nil {
+	if err := prepare(e.graph); err != nil {
 		return err
 	}
-	e.program.Network = n
-	for term, place := range places {
+	e.program.Network = e.graph.Network
+	for term, place := range e.graph.places {
 		term.marginal = place
 	}
 	return nil

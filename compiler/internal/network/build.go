@@ -1,4 +1,4 @@
-// Package network turns a model into a factor graph and a junction tree.
+// Package network turns a model into a factor graph.
 //
 // Only the ancestors of what is asked about become nodes. A gate is not tabulated
 // over all its arguments: they are folded in a few at a time, with a node for each
@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/jointree"
 )
 
 // maxTable limits the entries of one node's table, and foldLimit those over which
@@ -42,25 +42,6 @@ type function struct {
 	scope  []int // ascending
 	values []int // by joint state, the last node fastest
 	states int
-}
-
-// TooWideError names the nodes that make a network too large to solve.
-type TooWideError struct {
-	Names   []string
-	Entries float64
-}
-
-func (e *TooWideError) Error() string {
-	names := e.Names
-	if len(names) > 20 {
-		names = append(names[:20:20], fmt.Sprintf("and %d more", len(names)-20))
-	}
-	return fmt.Sprintf(
-		"the network is too wide for the memory allowed: its tables need %.3g GB, most of it because these depend on "+
-			"each other at once: %s",
-		e.Entries*bytesPerEntry/(1<<30),
-		strings.Join(names, ", "),
-	)
 }
 
 // Marginal returns the node and state at which a formula holds. A name, if given,
@@ -159,7 +140,7 @@ func (b *Builder) fold(f, g function, combine func(x, y int) int) function {
 
 func (b *Builder) tooWide(scope []int) {
 	if b.err == nil {
-		b.err = tooWide(&b.Network, scope, 0)
+		b.err = jointree.TooWide(&b.Network, scope, 0)
 	}
 }
 

@@ -31,7 +31,7 @@ type Evaluator struct {
 	ctx     context.Context
 	plan    *Plan
 	logic   *kernel.Machine
-	network *junction.State
+	network junction.Propagator
 	inputs  [][2]*batch.Row // each event's chances, as the arithmetic has them
 	weights []*batch.Row    // of each output
 	moving  []int           // the inputs whose chances vary
@@ -51,7 +51,7 @@ func (p *Plan) NewEvaluator(ctx context.Context, failed func(check, lane int, va
 		e.weights = append(e.weights, e.Numbers.AnyRow(output.Weight))
 	}
 	if p.spec.Network != nil {
-		e.network = p.spec.Network.Tree.NewState()
+		e.network = p.spec.Network.Solver.NewPropagator()
 	}
 	if p.Diagrams == nil {
 		return e

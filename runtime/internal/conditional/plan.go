@@ -37,7 +37,7 @@ type Output struct {
 
 // Network is a junction tree and the evidence in it.
 type Network struct {
-	Tree     *junction.Tree
+	Solver   junction.Solver
 	Findings []junction.Finding
 	// MayScale says that only the ratios of outputs matter, so evidence too faint for a float can be scaled.
 	MayScale bool

@@ -86,6 +86,9 @@ func Solve(ctx context.Context, problem Problem) (*Solution, error) {
 	s := &Solution{Problem: problem, Model: problem.Joint.Model, Targets: newTargets(problem)}
 	s.Reported = s.Targets[:problem.Reported]
 	s.formGroups()
+	if err := s.prepareNetwork(ctx); err != nil {
+		return nil, err
+	}
 	for _, g := range s.Groups {
 		if err := s.evaluate(ctx, g); err != nil {
 			return nil, err

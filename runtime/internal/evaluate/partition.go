@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/psa-lang/psac/internal/ir"
@@ -46,20 +47,38 @@ func (s *Solution) formGroups() {
 			groups[key].add(sum)
 		}
 	}
-	var findings []junction.Finding
 	if condition != nil {
 		term := &Term{Term: condition.Term}
 		s.Evidence = &Evidence{Term: term, Sum: &Sum{Terms: []*Term{term}}}
 		base.add(s.Evidence.Sum)
+	}
+}
+
+// prepareNetwork gives each group the trees for its terms, where the network does the work.
+func (s *Solution) prepareNetwork(ctx context.Context) error {
+	tree := s.Problem.Engine.Tree
+	if tree == nil {
+		return nil
+	}
+	var findings []junction.Finding
+	if condition := s.Problem.Joint.Condition; condition != nil {
 		findings = condition.Findings
 	}
-	if engine.Tree == nil {
-		return
-	}
-	mayScale := len(s.Groups) == 1 && base.Hazard == nil
+	mayScale := len(s.Groups) == 1 && s.Groups[0].Hazard == nil
 	for _, g := range s.Groups {
-		g.spec.Network = &conditional.Network{Tree: engine.Tree, Findings: findings, MayScale: mayScale}
+		query := junction.Query{Findings: findings}
+		for _, output := range g.spec.Outputs {
+			if output.Marginal != nil {
+				query.Wanted = append(query.Wanted, output.Marginal.Node)
+			}
+		}
+		solver, err := tree.For(ctx, s.Model.Program.Code, query)
+		if err != nil {
+			return err
+		}
+		g.spec.Network = &conditional.Network{Solver: solver, Findings: findings, MayScale: mayScale}
 	}
+	return nil
 }
 
 func (s *Solution) newGroup(over *ir.Hazard, estimated bool) *HazardGroup {

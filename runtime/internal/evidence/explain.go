@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -13,7 +14,7 @@ import (
 
 // Explain returns the most probable state of everything at once, by max-product propagation. It takes the network's
 // tree if that has been made, or nil.
-func Explain(joint Joint, tree *junction.Tree) (*report.Explanation, error) {
+func Explain(ctx context.Context, joint Joint, tree *junction.Tree) (*report.Explanation, error) {
 	model, p := joint.Model, joint.Model.Program
 	outside := func(t ir.Target) bool { return len(t.Terms) > 0 && t.Terms[0].Marginal == nil }
 	switch {
@@ -31,7 +32,11 @@ func Explain(joint Joint, tree *junction.Tree) (*report.Explanation, error) {
 	if tree == nil {
 		tree = junction.NewTree(p.Network)
 	}
-	propagation := tree.NewState()
+	solver, err := tree.For(ctx, p.Code, junction.Query{Findings: findings, Whole: true})
+	if err != nil {
+		return nil, err
+	}
+	propagation := solver.NewPropagator()
 	logEvidence := propagation.Propagate(model.Value, findings)
 	states, logJoint := propagation.Explain(model.Value, findings)
 	out := &report.Explanation{Probability: math.Exp(logJoint - logEvidence)}

@@ -6,6 +6,8 @@
 // its own table by that sum over the last one sent. This is exact for discrete variables
 // (Jensen, Lauritzen and Olesen, "Bayesian updating in causal probabilistic networks by local
 // computations", 1990). Maxima in place of sums give the most probable explanation.
+//
+// A network too wide for one tree is solved in the parts that [jointree.Divide] finds.
 package junction
 
 import (
@@ -13,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/internal/ir"
+	"github.com/psa-lang/psac/internal/jointree"
 )
 
 // projection maps the entries of a clique onto a table over some of its nodes. An
@@ -28,15 +31,15 @@ type Tree struct {
 	*ir.Network
 	sizes          []int
 	up, down       []projection // each clique, and its parent, onto their separator
-	factor, single []projection // each node's home clique onto its table, and onto itself
-	home           []int
+	factor, single []projection // by node: the clique that takes its table onto that, and its home onto itself
+	home           []int        // by node: the smallest clique that holds it
 }
 
-// NewTree prepares a network that has cliques.
+// NewTree prepares the cliques of a network. It may have none, so ask it through [Tree.For].
 func NewTree(n *ir.Network) *Tree {
 	t := &Tree{
 		Network: n, factor: make([]projection, len(n.Nodes)), single: make([]projection, len(n.Nodes)),
-		home: make([]int, len(n.Nodes)),
+		home: slices.Repeat([]int{-1}, len(n.Nodes)),
 	}
 	for i, clique := range n.Cliques {
 		var above []int
@@ -49,8 +52,17 @@ func NewTree(n *ir.Network) *Tree {
 		t.up, t.down = append(t.up, t.project(clique.Nodes, separator)), append(t.down, t.project(above, separator))
 		t.sizes = append(t.sizes, len(t.up[i].outer)*len(t.up[i].inner))
 		for _, node := range clique.Factors {
-			t.home[node], t.single[node] = i, t.project(clique.Nodes, []int{node})
 			t.factor[node] = t.project(clique.Nodes, append(slices.Clone(n.Nodes[node].Parents), node))
+		}
+		for _, node := range clique.Nodes {
+			if t.home[node] < 0 || t.sizes[i] < t.sizes[t.home[node]] {
+				t.home[node] = i
+			}
+		}
+	}
+	for node, home := range t.home {
+		if home >= 0 {
+			t.single[node] = t.project(n.Cliques[home].Nodes, []int{node})
 		}
 	}
 	return t
@@ -91,8 +103,9 @@ func (p *projection) multiply(table, by []float64) (sum float64) {
 	for _, base := range p.outer {
 		from, block := by[base:], table[:len(p.inner)]
 		for i, place := range p.inner {
-			block[i] *= from[place]
-			sum += block[i]
+			product := block[i] * from[place]
+			block[i] = product
+			sum += product
 		}
 		table = table[len(p.inner):]
 	}
@@ -104,10 +117,10 @@ func (p *projection) gather(table, into []float64, maximum bool) {
 	for _, base := range p.outer {
 		to, block := into[base:], table[:len(p.inner)]
 		for i, place := range p.inner {
-			if maximum {
-				to[place] = max(to[place], block[i])
-			} else {
+			if !maximum {
 				to[place] += block[i]
+			} else if block[i] > to[place] {
+				to[place] = block[i]
 			}
 		}
 		table = table[len(p.inner):]
@@ -115,27 +128,43 @@ func (p *projection) gather(table, into []float64, maximum bool) {
 }
 
 // Finding weights one state of a node, and all its others.
-type Finding struct {
-	ir.Marginal
-	Is, IsNot float64
-}
+type Finding = jointree.Finding
 
 // State is the memory in which one goroutine propagates.
 type State struct {
 	*Tree
+	factors          [][]ir.Slot // by node
 	tables, messages [][]float64
 	scratch          []float64
 	marginals        [][]float64
 	logScale         float64
 }
 
-// NewState returns room for a propagation.
-func (t *Tree) NewState() *State {
+// NewPropagator returns room for a propagation.
+func (t *Tree) NewPropagator() Propagator { return t.newState(make([]float64, t.memory())) }
+
+// memory returns how many numbers the tables and the messages take.
+func (t *Tree) memory() int {
+	total := t.Entries()
+	for _, message := range t.up {
+		total += message.size
+	}
+	return total
+}
+
+func (t *Tree) newState(memory []float64) *State {
 	s := &State{Tree: t, marginals: make([][]float64, len(t.Nodes))}
-	memory := make([]float64, t.Entries())
+	take := func(size int) []float64 {
+		taken := memory[:size]
+		memory = memory[size:]
+		return taken
+	}
 	for i, size := range t.sizes {
-		s.tables, memory = append(s.tables, memory[:size]), memory[size:]
-		s.messages = append(s.messages, make([]float64, t.up[i].size))
+		s.tables = append(s.tables, take(size))
+		s.messages = append(s.messages, take(t.up[i].size))
+	}
+	for _, node := range t.Nodes {
+		s.factors = append(s.factors, node.Table)
 	}
 	return s
 }
@@ -171,8 +200,8 @@ func (s *State) collect(value func(ir.Slot) float64, findings []Finding, maximum
 			s.tables[i][j] = 1
 		}
 		for _, node := range clique.Factors {
-			table := s.room(len(s.Nodes[node].Table))
-			for j, slot := range s.Nodes[node].Table {
+			table := s.room(len(s.factors[node]))
+			for j, slot := range s.factors[node] {
 				table[j] = value(slot)
 			}
 			s.absorb(i, &s.factor[node], table)
@@ -235,30 +264,36 @@ func (s *State) Explain(value func(ir.Slot) float64, findings []Finding) ([]int,
 	best := s.collect(value, findings, true)
 	chosen := slices.Repeat([]int{-1}, len(s.Nodes))
 	for i, clique := range slices.Backward(s.Cliques) {
-		states := make([]int, len(clique.Nodes))
-		decode := func(entry int) (fits bool) {
-			for j, node := range slices.Backward(clique.Nodes) {
-				count := len(s.Nodes[node].States)
-				states[j] = entry % count
-				entry /= count
-				if chosen[node] >= 0 && chosen[node] != states[j] {
-					return false
-				}
-			}
-			return true
-		}
-		winner, most := 0, -1.0
-		for entry, x := range s.tables[i] {
-			if x > most && decode(entry) {
-				winner, most = entry, x
-			}
-		}
-		decode(winner)
-		for j, node := range clique.Nodes {
-			chosen[node] = states[j]
+		entry := s.bestEntry(i, chosen)
+		for _, node := range slices.Backward(clique.Nodes) {
+			count := len(s.Nodes[node].States)
+			chosen[node] = entry % count
+			entry /= count
 		}
 	}
 	return chosen, best
+}
+
+// bestEntry returns the first of the largest entries of a clique that agree with the states chosen so far.
+func (s *State) bestEntry(clique int, chosen []int) (winner int) {
+	most := -1.0
+	var search func(nodes []int, entry int)
+	search = func(nodes []int, entry int) {
+		if len(nodes) == 0 {
+			if x := s.tables[clique][entry]; x > most {
+				winner, most = entry, x
+			}
+			return
+		}
+		count := len(s.Nodes[nodes[0]].States)
+		for state := range count {
+			if chosen[nodes[0]] < 0 || chosen[nodes[0]] == state {
+				search(nodes[1:], entry*count+state)
+			}
+		}
+	}
+	search(s.Cliques[clique].Nodes, 0)
+	return winner
 }
 
 // Possible reports whether the last findings had any probability at all.

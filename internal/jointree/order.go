@@ -1,4 +1,4 @@
-package network
+package jointree
 
 import (
 	"container/heap"
@@ -11,9 +11,6 @@ import (
 	"github.com/psa-lang/psac/internal/ir"
 )
 
-// bytesPerEntry counts a clique's table, its separator, and a copy for a second core.
-const bytesPerEntry = 24
-
 // elimination is an order of the nodes, and the clique that each one leaves.
 type elimination struct {
 	order   []int
@@ -22,43 +19,28 @@ type elimination struct {
 	widest  []int
 }
 
-// Triangulate gives a network its junction tree, if the tables fit in some memory.
-// It tries several greedy orders, more of them the more there is to gain.
-func Triangulate(ctx context.Context, n *ir.Network, memory int64) error {
-	const small, maxTries = 2e4, 12
-	var best *elimination
-	for try := 0; try < maxTries &&
-		(best == nil || best.entries > small*float64(try*try)+100*float64(len(n.Nodes))); try++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if e := eliminate(n, try); best == nil || e.entries < best.entries {
-			best = e
-		}
-		if try == 1 && best.entries*bytesPerEntry > 1e4*float64(memory) {
+// search tries greedy orders, more of them the more there is to gain, and returns the best. It soon gives up on a
+// network whose entries are far beyond a limit.
+func search(ctx context.Context, n *ir.Network, maxTries int, limit float64) (*elimination, error) {
+	const (
+		entriesPerTry  = 2e4
+		entriesPerNode = 100
+		farBeyond      = 1e4
+	)
+	best := eliminate(n, 0)
+	for try := 1; try < maxTries; try++ {
+		if best.entries <= entriesPerTry*float64(try*try)+entriesPerNode*float64(len(n.Nodes)) ||
+			try > 1 && best.entries > farBeyond*limit {
 			break
 		}
-	}
-	if best.entries*bytesPerEntry > float64(memory) {
-		return tooWide(n, best.widest, best.entries)
-	}
-	n.Cliques = best.tree(n)
-	return nil
-}
-
-func tooWide(n *ir.Network, scope []int, total float64) error {
-	err, entries := &TooWideError{}, 1.0
-	for _, node := range scope {
-		entries *= float64(len(n.Nodes[node].States))
-		// A node that the compiler made is known by what it is computed from.
-		for n.Nodes[node].Name == "" && len(n.Nodes[node].Parents) > 0 {
-			node = n.Nodes[node].Parents[0]
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
-		err.Names = append(err.Names, n.Nodes[node].Name)
+		if e := eliminate(n, try); e.entries < best.entries {
+			best = e
+		}
 	}
-	slices.Sort(err.Names)
-	err.Names, err.Entries = slices.Compact(err.Names), max(total, entries)
-	return err
+	return best, ctx.Err()
 }
 
 type candidate struct {
@@ -90,20 +72,22 @@ type moral struct {
 	weighted bool
 }
 
+// newMoral scores the nodes differently in each try. The first two are plain, and the later ones have random biases.
 func newMoral(n *ir.Network, try int) *moral {
 	g := &moral{weighted: try%2 == 0}
-	noise := rand.New(rand.NewPCG(uint64(try), 0))
+	noise, spread := rand.New(rand.NewPCG(uint64(try), 0)), 0.0
+	switch {
+	case try >= quickTries:
+		spread = float64(1 + try%3)
+	case try >= 2:
+		spread = 0.5
+	}
 	for range n.Nodes {
 		g.adjacent = append(g.adjacent, map[int]bool{})
 	}
 	for i, node := range n.Nodes {
-		g.states, g.bias = append(
-			g.states,
-			float64(len(node.States)),
-		), append(
-			g.bias,
-			1+float64(min(try/2, 1))*noise.Float64()/2,
-		)
+		g.states = append(g.states, float64(len(node.States)))
+		g.bias = append(g.bias, 1+spread*noise.Float64())
 		g.connect(append(slices.Clone(node.Parents), i))
 	}
 	return g
