@@ -22,9 +22,9 @@ func carries(name, value string) bool {
 	return identifier(name) == name && !strings.HasPrefix(name, ownPrefix) && value != "" && oneLine(value) == value
 }
 
-// withAttributes adds those of an element whose names have a prefix, unless the list has them already.
-func withAttributes(fields []*lang.Field, e *element, prefix string) []*lang.Field {
-	for _, a := range attributes(e) {
+// withAttributes adds those whose names have a prefix, unless the fields have them already.
+func withAttributes(fields []*lang.Field, list []*element, prefix string) []*lang.Field {
+	for _, a := range list {
 		name, ok := strings.CutPrefix(a.Attr("name"), prefix)
 		taken := slices.ContainsFunc(fields, func(f *lang.Field) bool { return f.Name.Text == name })
 		if ok && !taken && carries(name, a.Attr("value")) {
@@ -37,7 +37,7 @@ func withAttributes(fields []*lang.Field, e *element, prefix string) []*lang.Fie
 // describe gives a declaration the attributes of its definition and of the containers around it, the innermost first.
 // Its comments, and the attributes that cannot be carried over, become its own comment.
 func (d *definition) describe(out *lang.Decl) {
-	out.Attributes = withAttributes(nil, d.element, "")
+	out.Attributes = withAttributes(nil, attributes(d.element), "")
 	lines := comments(d.element)
 	for _, a := range attributes(d.element) {
 		carried := slices.ContainsFunc(out.Attributes, func(f *lang.Field) bool {
@@ -49,10 +49,10 @@ func (d *definition) describe(out *lang.Decl) {
 	}
 	out.Doc = joinLines(lines...)
 	if d.group != nil {
-		out.Attributes = withAttributes(out.Attributes, d.group.element, heldAttribute(d.Attr("name"), ""))
+		out.Attributes = withAttributes(out.Attributes, attributes(d.group.element), heldAttribute(d.Attr("name"), ""))
 	}
 	for c := d.in; c != nil && c.element != nil; c = c.parent {
-		out.Attributes = withAttributes(out.Attributes, c.element, "")
+		out.Attributes = withAttributes(out.Attributes, c.attributes, "")
 	}
 }
 

@@ -43,6 +43,8 @@ type container struct {
 	hides   bool   // it has private definitions
 	private bool
 	part    *lang.Decl // that holds its private definitions
+	// attributes is kept so that each definition need not search all the others for it.
+	attributes []*element
 }
 
 func (c *container) qualify(name string) string {
@@ -99,7 +101,7 @@ func (r *reader) gather(parent *element, in *container) {
 			r.gather(e, in)
 		case e.Tag == "define-fault-tree" || e.Tag == "define-component":
 			r.gather(e, &container{element: e, parent: in, path: append(slices.Clip(in.path), r.nameOf(e)),
-				prefix: in.qualify(e.Attr("name") + "."), private: r.isPrivate(e, in)})
+				prefix: in.qualify(e.Attr("name") + "."), private: r.isPrivate(e, in), attributes: attributes(e)})
 		case defines && space != sequences:
 			r.gatherWithin(r.define(e, space, in))
 		default:

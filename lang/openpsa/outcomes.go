@@ -68,7 +68,7 @@ func (f *forest) declareOutcomes(root *element) {
 	for _, a := range attributes(root) {
 		if id, ok := strings.CutPrefix(a.Attr("name"), outcomeAttribute+"-"); ok && a.Attr("value") != "" {
 			byID[id] = f.namedOutcome(a.Attr("value"), a)
-			byID[id].Attributes = withAttributes(byID[id].Attributes, root, heldAttribute(id, ""))
+			byID[id].Attributes = withAttributes(byID[id].Attributes, attributes(root), heldAttribute(id, ""))
 		}
 	}
 	for _, a := range attributes(root) {
