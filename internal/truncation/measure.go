@@ -1,7 +1,6 @@
 package truncation
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/psa-lang/psac/internal/hugepage"
@@ -137,9 +136,10 @@ func (d *drawing) descend(f Family, from, to int, start, probability, carried fl
 		d.visited++
 		n := &d.nodes[f]
 		l := &d.levels[n.level]
-		end, split := start+probability*l.chance*d.weight(n.hi, carried+l.tag), to
-		if d.sums[n.lo] > 0 { // else rounding must not send any there
-			split = d.before(end, from, to)
+		end := start + probability*l.chance*d.weight(n.hi, carried+l.tag)
+		split := d.before(end, from, to)
+		if split < to && d.sums[n.lo] == 0 { // rounding must not send any there
+			split = to
 		}
 		if split > from {
 			if l.variable >= 0 {
@@ -150,70 +150,5 @@ func (d *drawing) descend(f Family, from, to int, start, probability, carried fl
 		f, from, start = n.lo, split, end
 	}
 }
-
-// Counter counts the sets that hold in 64 states at once.
-type Counter struct {
-	*Measure
-	Counts [64]float64
-	// Visited counts nodes. The counter gives up once that passes Limit.
-	Visited, Limit int
-
-	failed []uint64 // by level
-}
-
-// Load takes the states in which each variable has failed, one to a bit.
-func (c *Counter) Load(m *Measure, failed func(variable int) uint64) {
-	c.Measure = m
-	c.failed = slices.Grow(c.failed[:0], len(m.levels))[:len(m.levels)]
-	for i := range m.levels {
-		c.failed[i] = ^uint64(0)
-		if variable := m.levels[i].variable; variable >= 0 {
-			c.failed[i] = failed(variable)
-		}
-	}
-}
-
-// Count fills Counts for some of the states.
-func (c *Counter) Count(families []Family, states uint64) {
-	c.Counts = [64]float64{}
-	for _, f := range families {
-		c.count(f, states)
-	}
-}
-
-func (c *Counter) count(f Family, states uint64) {
-	visited := 0
-	for f > EmptySet && c.Visited <= c.Limit {
-		visited++
-		n := &c.nodes[f]
-		if both := states & c.failed[n.level]; both != 0 {
-			c.count(n.hi, both)
-		}
-		f = n.lo
-	}
-	c.Visited += visited
-	for ; f == EmptySet && states != 0; states &= states - 1 {
-		c.Counts[bits.TrailingZeros64(states)&63]++
-	}
-}
-
-// Missed returns those of some states in which no set of a kept family holds.
-func (c *Counter) Missed(f Family, states uint64) uint64 {
-	for f > EmptySet && states != 0 && c.Visited <= c.Limit {
-		c.Visited++
-		n := &c.nodes[f]
-		if both := states & c.failed[n.level]; both != 0 {
-			states = states&^both | c.Missed(n.hi, both)
-		}
-		f = n.lo
-	}
-	if f == EmptySet {
-		return 0
-	}
-	return states
-}
-
-// Levels returns the number of variables and markers that the store knows.
-func (m *Measure) Levels() int { return len(m.levels) }
 
 func byNode(nodes []node) []float64 { return hugepage.Make[float64](len(nodes), len(nodes)) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/psa-lang/psac/internal/bitrow"
 	"github.com/psa-lang/psac/internal/circuit"
 	"github.com/psa-lang/psac/internal/circuit/circuittest"
 	"github.com/psa-lang/psac/internal/listing"
@@ -50,16 +51,21 @@ func TestRemaindersCoverWhatWasLeftOut(t *testing.T) {
 		}
 		cover, measure := solver.Cover(0), solver.Measure(chances)
 		counter, meanCount := truncation.Counter{Limit: math.MaxInt}, 0.0
+		rows, first := make([]bitrow.Row, 1+circuittest.Events), &bitrow.Row{1}
+		counter.Use(measure, rows, func(v int) int32 { return int32(1 + v) })
+		var counts [bitrow.Lanes]float64
 		for state := range circuittest.States {
-			counter.Load(measure, func(v int) uint64 { return uint64(state >> v & 1) })
-			counter.Count(cover.Remainders, 1)
-			if tree.Holds(state) && counter.Missed(cover.Kept, 1) == 1 {
+			for i := range rows {
+				rows[i][0] = uint64((state<<1 | 1) >> i & 1)
+			}
+			counter.Count(cover.Remainders, first, &counts)
+			if tree.Holds(state) && counter.Missed(cover.Kept, first) == *first {
 				needed++
-				if counter.Counts[0] == 0 {
+				if counts[0] == 0 {
 					t.Fatalf("seed %d: nothing covers the state %b", seed, state)
 				}
 			}
-			meanCount += counter.Counts[0] * tree.Exactly(state)
+			meanCount += counts[0] * tree.Exactly(state)
 		}
 		if total := measure.Total(cover.Remainders...); math.Abs(meanCount-total) > 1e-12 || cover.Lost < total {
 			t.Errorf(

@@ -9,11 +9,11 @@ import (
 // after them.
 type workspace struct {
 	*Store
-	first  Family // the number of its first node
-	own    []node
-	index  index
-	memos  []memo
-	stored int // memos since the table last grew
+	first Family // the number of its first node
+	own   []node
+	index index
+	memos []memo
+	left  int // memos until the table grows
 	// remainders says whether to record what is left out.
 	remainders bool
 
@@ -47,16 +47,23 @@ const (
 	smallTable   = 1 << 8
 	largestMemos = 1 << 22
 	pollInterval = 1 << 12
+	// Nearly every result that is recalled is a recent one. So a table of cachedMemos, which
+	// the processor's cache can hold, grows only once it has been filled slowGrowth times.
+	cachedMemos, slowGrowth = 1 << 16, 64
 )
 
 // reset empties the workspace, but keeps its memory.
 func (w *workspace) reset() {
-	w.first, w.own, w.steps, w.stored = Family(len(w.nodes)), w.own[:0], 0, 0
+	w.first, w.own, w.steps = Family(len(w.nodes)), w.own[:0], 0
 	w.index = newIndex(smallTable)
 	w.resizeMemos(smallTable)
 }
 
 func (w *workspace) resizeMemos(count int) {
+	w.left = count
+	if count >= cachedMemos {
+		w.left *= slowGrowth
+	}
 	if count > cap(w.memos) {
 		w.memos = hugepage.Make[memo](count, count)
 		return
@@ -90,9 +97,8 @@ func (w *workspace) remember(f, g Family, limit size, result part) part {
 			unwind.Stop(err)
 		}
 	}
-	w.stored++
-	if w.stored > len(w.memos) && len(w.memos) < largestMemos {
-		w.stored = 0
+	w.left--
+	if w.left < 0 && len(w.memos) < largestMemos {
 		w.resizeMemos(4 * len(w.memos))
 	}
 	*w.memoFor(f, g, limit) = memo{f, g, limit, result}

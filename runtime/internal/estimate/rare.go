@@ -89,6 +89,8 @@ func (e *Estimator) addGoals(wanted map[int]*caseGoals, sum Sum) {
 		goal := truncation.Goal{Ratio: lossPerTolerance * sum.Tolerance, Start: firstCutoff * (total + doubt)}
 		if e.effort.Sampled {
 			goal.Ratio = min(goal.Ratio, lossPerTolerance*0.01) / sampledDepth
+		} else {
+			goal.Worth = samplingSteps(sum.Tolerance, c.direct.batchCost())
 		}
 		// What the other cases are sure to add makes this one's loss matter less.
 		own := e.Value(terms)
@@ -108,6 +110,21 @@ func (e *Estimator) addGoals(wanted map[int]*caseGoals, sum Sum) {
 		}
 		wanted[number].goals = append(wanted[number].goals, goal)
 		wanted[number].saving += saving
+	}
+}
+
+// samplingSteps returns what sampling the remainders would cost, in steps of truncation, given
+// the nanoseconds of a direct batch. Samples are needed both for the variance of what the
+// remainders hold, and to keep the weight of each one small.
+func samplingSteps(tolerance, batchCost float64) func(truncation.Progress) float64 {
+	const (
+		stepCost  = 100 // nanoseconds
+		setCost   = 150 // to draw a set for one state, and look for a kept one in it
+		weighting = 2
+	)
+	return func(p truncation.Progress) float64 {
+		samples := confidence * confidence * p.Ratio / tolerance * (p.Missing/tolerance + weighting)
+		return samples * (batchCost/simulate.Lanes + setCost) / stepCost
 	}
 }
 

@@ -88,6 +88,7 @@ type laneRange struct{ variable, from, to int32 }
 // returns false if the sets proved too many to count.
 func (s *cutSetSource) sample(w *worker, source *simulate.Source, batches int, visit func(*simulate.Row)) bool {
 	w.Use(s.plan)
+	w.counter.Use(s.measure, w.Rows(), s.plan.RowOf)
 	w.counter.Visited, w.counter.Limit = 0, countLimit*batches
 	s.drawSets(w, source, batches)
 	w.gathered, w.filled = append(w.gathered[:0], make([]simulate.Row, len(s.plan.Variables))...), 0
@@ -98,7 +99,7 @@ func (s *cutSetSource) sample(w *worker, source *simulate.Source, batches int, v
 		}
 		w.Run()
 		hits := s.hits(w)
-		// Counting costs as much for one state of a word as for all.
+		// Counting costs nearly as much for one state of a batch as for all.
 		if count := hits.Count(); count > simulate.Lanes/8 || w.filled+count > simulate.Lanes {
 			s.weigh(w, &hits, visit)
 		} else {
@@ -167,11 +168,6 @@ func (w *worker) hold(variable, from, to int) {
 	}
 }
 
-func (s *cutSetSource) load(w *worker, word int) {
-	w.counter.Load(s.measure, func(variable int) uint64 { return w.Variable(variable)[word] })
-	w.cost += 3 * float64(w.counter.Levels())
-}
-
 // hits returns the states in which the root holds and no excluded set does. For importance,
 // those in which it would hold but for a success branch count too.
 func (s *cutSetSource) hits(w *worker) simulate.Row {
@@ -179,41 +175,35 @@ func (s *cutSetSource) hits(w *worker) simulate.Row {
 	if s.tagging != nil {
 		hits = *w.Root(1)
 	}
-	for word, states := range hits {
-		if states != 0 && s.excluded != truncation.NoSets {
-			s.load(w, word)
-			hits[word] = w.counter.Missed(s.excluded, states)
-		}
+	if s.excluded != truncation.NoSets && hits.Any() {
+		return w.counter.Missed(s.excluded, &hits)
 	}
 	return hits
 }
 
+// gather copies some states to the free lanes of those gathered.
 func (w *worker) gather(hits *simulate.Row) {
 	inputs := w.Inputs()
-	for word, states := range hits {
-		for ; states != 0; states &= states - 1 {
-			lane := bits.TrailingZeros64(states)
-			for i := range inputs {
-				w.gathered[i][w.filled/64] |= inputs[i][word] >> lane & 1 << (w.filled % 64)
-			}
-			w.filled++
-			w.cost += 2 * float64(len(inputs))
-		}
-	}
-}
-
-func (s *cutSetSource) weigh(w *worker, hits *simulate.Row, visit func(*simulate.Row)) {
-	clear(w.weights[:])
 	for word, states := range hits {
 		if states == 0 {
 			continue
 		}
-		s.load(w, word)
-		w.counter.Count(s.families, states)
-		for lane, count := range &w.counter.Counts {
-			if count > 0 {
-				w.weights[64*word+lane] = 1 / count
+		for i := range inputs {
+			for failed := inputs[i][word] & states; failed != 0; failed &= failed - 1 {
+				lane := w.filled + bits.OnesCount64(states&(failed&-failed-1))
+				w.gathered[i][lane/64] |= 1 << (lane % 64)
 			}
+		}
+		w.filled += bits.OnesCount64(states)
+		w.cost += 2 * float64(len(inputs))
+	}
+}
+
+func (s *cutSetSource) weigh(w *worker, hits *simulate.Row, visit func(*simulate.Row)) {
+	w.counter.Count(s.families, hits, &w.weights)
+	for lane, count := range &w.weights {
+		if count > 1 {
+			w.weights[lane] = 1 / count
 		}
 	}
 	if s.tagging != nil {

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/psa-lang/psac/internal/circuit"
 )
@@ -10,7 +11,7 @@ import (
 //
 // Unlikely variables are struck by one Poisson process over all lanes, at the rates
 // -ln(1 - p), which leaves each failed with its own probability, independently of the
-// rest. Likely ones are drawn a word at a time.
+// rest. Likely ones are drawn a row at a time.
 type Drawer struct {
 	strikes aliasTable
 	rate    float64 // of strikes in one state
@@ -25,7 +26,7 @@ type likelyInput struct {
 }
 
 // likelyAbove is the probability at which drawing a whole row costs as much as its strikes.
-const likelyAbove = 0.05
+const likelyAbove = 0.03
 
 // NewDrawer takes the chance of every variable, and the blocks of those that are correlated.
 func NewDrawer(p *Plan, chances []circuit.Chance, blocks []Block) *Drawer {
@@ -60,7 +61,7 @@ func NewDrawer(p *Plan, chances []circuit.Chance, blocks []Block) *Drawer {
 
 // Cost returns about the nanoseconds that one batch takes.
 func (d *Drawer) Cost() float64 {
-	cost := 5*Lanes*d.rate + 130*float64(len(d.likely))
+	cost := 3*Lanes*d.rate + 50*float64(len(d.likely))
 	for _, block := range d.blocks {
 		cost += block.cost()
 	}
@@ -72,15 +73,12 @@ func (d *Drawer) Cost() float64 {
 func (d *Drawer) Draw(m *Machine, source *Source, retrofitted []Row) {
 	m.Clear()
 	inputs := m.Inputs()
-	for range source.poisson(Lanes * d.rate) {
-		bits := source.Uint64()
-		inputs[d.strikes.pick(bits, source.Uint64())][bits>>6%Words] |= 1 << (bits % 64)
+	for left := source.poisson(Lanes * d.rate); left > 0; left -= Words * len(m.random) {
+		count := min(left, Words*len(m.random))
+		fastest.fill(&source.rows, m.random[:(count+Words-1)/Words])
+		d.strikes.strike(inputs, unsafe.Slice(&m.random[0][0], count))
 	}
-	for _, l := range d.likely {
-		for w := range Words {
-			inputs[l.input][w] = source.bernoulli(l.fraction) ^ l.invert
-		}
-	}
+	fastest.likely(&source.rows, d.likely, inputs)
 	for i := range d.blocks {
 		d.blocks[i].draw(inputs, retrofitted, source)
 	}

@@ -6,9 +6,12 @@ import (
 	"github.com/psa-lang/psac/internal/circuit"
 )
 
-// runPortable evaluates gates into consecutive rows from out, up to the first vote. It
-// returns how many it evaluated.
-func runPortable(gates []gate, args []uint32, rows []Row, out *Row) int {
+// smallVote is the most failures that a vote can need and still be counted in registers.
+const smallVote = 4
+
+// gatesPortable evaluates gates into consecutive rows from out, up to the first large vote.
+// It returns how many it evaluated.
+func gatesPortable(gates []gate, args []uint32, rows []Row, out *Row) int {
 	results := unsafe.Slice(out, len(gates))
 	for i, g := range gates {
 		own := args[g.first : g.first+g.many]
@@ -31,9 +34,24 @@ func runPortable(gates []gate, args []uint32, rows []Row, out *Row) int {
 				result[w] = ^result[w]
 			}
 		default:
-			return i
+			if g.needed > smallVote {
+				return i
+			}
+			for w := range result {
+				result[w] = countSmall(own, rows, w)[g.needed-1]
+			}
 		}
 		results[i] = result
 	}
 	return len(gates)
+}
+
+// countSmall returns, for one word, where at least one to four of some rows hold.
+func countSmall(args []uint32, rows []Row, word int) [smallVote]uint64 {
+	var one, two, three, four uint64
+	for _, arg := range args {
+		in := rows[arg][word]
+		one, two, three, four = one|in, two|one&in, three|two&in, four|three&in
+	}
+	return [smallVote]uint64{one, two, three, four}
 }

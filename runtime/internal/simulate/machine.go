@@ -9,35 +9,18 @@ import (
 	"math/bits"
 	"sync"
 
+	"github.com/psa-lang/psac/internal/bitrow"
 	"github.com/psa-lang/psac/internal/circuit"
 )
 
 // The size of a batch of states.
 const (
-	Words = 8
-	Lanes = 64 * Words
+	Words = bitrow.Words
+	Lanes = bitrow.Lanes
 )
 
 // Row says in which states of a batch something holds.
-type Row [Words]uint64
-
-// Count returns the number of those states.
-func (r *Row) Count() int {
-	count := 0
-	for _, word := range r {
-		count += bits.OnesCount64(word)
-	}
-	return count
-}
-
-// SetRange makes it hold in the states from one lane up to another.
-func (r *Row) SetRange(from, to int) {
-	for from < to {
-		end := min(to, from|63+1)
-		r[from/64] |= ^uint64(0) >> (64 - (end - from)) << (from % 64)
-		from = end
-	}
-}
+type Row = bitrow.Row
 
 // Plan is the gates under some roots, as straight-line code. Its first rows are the two
 // constants, then come the variables, and then the gates.
@@ -111,6 +94,8 @@ func (p *Plan) findParents() {
 
 // Machine is the memory in which one goroutine runs plans.
 type Machine struct {
+	random [32]Row
+
 	*Plan
 	rows []Row
 
@@ -142,6 +127,17 @@ func (m *Machine) Clear() { clear(m.rows[firstVariable:m.firstGate()]) }
 // Variable returns a variable's row. It must not be written unless the plan uses it.
 func (m *Machine) Variable(variable int) *Row { return &m.rows[m.rowOf[variable]] }
 
+// Rows returns all the rows.
+func (m *Machine) Rows() []Row { return m.rows }
+
+// RowOf returns the position of a variable's row. The variable -1 always holds.
+func (p *Plan) RowOf(variable int) int32 {
+	if variable < 0 {
+		return 1
+	}
+	return p.rowOf[variable]
+}
+
 // Inputs returns the rows of the plan's variables, in its order.
 func (m *Machine) Inputs() []Row { return m.rows[firstVariable:m.firstGate()] }
 
@@ -151,10 +147,10 @@ func (m *Machine) Root(i int) *Row { return &m.rows[m.roots[i]] }
 // Run evaluates the gates.
 func (m *Machine) Run() { m.run(0, len(m.gates)) }
 
-// run evaluates a range of the gates. Votes are rare, and are left out of the fast loop.
+// run evaluates a range of the gates. Large votes are rare, and are left out of the fast loop.
 func (m *Machine) run(from, to int) {
 	for from < to {
-		from += runGates(m.gates[from:to], m.args, m.rows, &m.rows[m.firstGate()+from])
+		from += fastest.gates(m.gates[from:to], m.args, m.rows, &m.rows[m.firstGate()+from])
 		if from < to {
 			m.vote(m.gates[from], &m.rows[m.firstGate()+from])
 			from++

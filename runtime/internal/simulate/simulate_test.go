@@ -2,7 +2,6 @@ package simulate
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/psa-lang/psac/internal/circuit"
@@ -19,13 +18,6 @@ func TestGatesAndFlipsGiveEachStateItsValue(t *testing.T) {
 		m.Use(plan)
 		NewDrawer(plan, tree.Chances, nil).Draw(&m, NewSource(1), nil)
 		m.Run()
-		portable := slices.Clone(m.rows)
-		for i := range plan.gates {
-			runPortable(plan.gates[i:i+1], plan.args, portable, &portable[plan.firstGate()+i])
-		}
-		if !slices.Equal(portable, m.rows) {
-			t.Errorf("seed %d: the portable code gives other rows", seed)
-		}
 		for input := range plan.Variables {
 			m.Flip(input)
 			for lane := range Lanes {

@@ -1,14 +1,17 @@
 package simulate
 
 import (
+	"math/bits"
 	"math/rand/v2"
 
 	"github.com/psa-lang/psac/runtime/internal/random"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// Source is a stream of random numbers: SplitMix64, which is quick to start.
+// Source is a stream of random numbers. Single ones come from SplitMix64, which also seeds
+// the generator of whole rows.
 type Source struct {
+	rows  generator
 	state uint64
 	other *rand.Rand
 }
@@ -16,6 +19,9 @@ type Source struct {
 // NewSource returns the stream with a seed.
 func NewSource(seed uint64) *Source {
 	s := &Source{state: random.Mix(seed)}
+	for word := range Words {
+		s.rows.setStream(word, stream{s.Uint64(), s.Uint64(), s.Uint64(), s.Uint64()})
+	}
 	s.other = rand.New(s)
 	return s
 }
@@ -54,10 +60,10 @@ func (s *Source) bernoulli(fraction uint64) uint64 {
 // aliasTable picks among weighted choices in constant time, by Walker's method.
 type aliasTable []aliasEntry
 
-// aliasEntry gives its own choice below a threshold out of 2³², and else another.
+// aliasEntry gives its second choice below a threshold out of 2⁶⁴, and else its first.
 type aliasEntry struct {
-	threshold  uint64
-	own, other int32
+	threshold uint64
+	choices   [2]int32
 }
 
 func newAliasTable(choices []int32, weights []float64, total float64) aliasTable {
@@ -65,7 +71,7 @@ func newAliasTable(choices []int32, weights []float64, total float64) aliasTable
 	scaled := make([]float64, len(choices))
 	var light, heavy []int
 	for i, weight := range weights {
-		table[i] = aliasEntry{1 << 32, choices[i], choices[i]}
+		table[i] = aliasEntry{choices: [2]int32{choices[i], choices[i]}}
 		scaled[i] = weight / total * float64(len(choices))
 		if scaled[i] < 1 {
 			light = append(light, i)
@@ -76,7 +82,7 @@ func newAliasTable(choices []int32, weights []float64, total float64) aliasTable
 	for len(light) > 0 && len(heavy) > 0 {
 		small, large := light[len(light)-1], heavy[len(heavy)-1]
 		light = light[:len(light)-1]
-		table[small].threshold, table[small].other = uint64(scaled[small]*(1<<32)), choices[large]
+		table[small].threshold, table[small].choices[0] = uint64(max(scaled[small], 0)*(1<<64)), choices[large]
 		scaled[large] -= 1 - scaled[small]
 		if scaled[large] < 1 {
 			light, heavy = append(light, large), heavy[:len(heavy)-1]
@@ -85,12 +91,13 @@ func newAliasTable(choices []int32, weights []float64, total float64) aliasTable
 	return table
 }
 
-// pick takes the top 32 bits of one random number to find an entry, and of another to
-// choose within it.
-func (t aliasTable) pick(bits, entryBits uint64) int32 {
-	entry := &t[entryBits>>32*uint64(len(t))>>32]
-	if bits>>32 < entry.threshold {
-		return entry.own
+// strike fails one input in one state for each random number. The lowest 9 bits give the
+// state. The others, as a fraction of the table's length, give an entry and a place within it.
+func (t aliasTable) strike(inputs []Row, numbers []uint64) {
+	for _, number := range numbers {
+		at, place := bits.Mul64(number|(Lanes-1), uint64(len(t)))
+		entry := &t[at]
+		_, below := bits.Sub64(place, entry.threshold, 0) // a branch would often be mispredicted
+		inputs[entry.choices[below&1]][number/64%Words] |= 1 << (number % 64)
 	}
-	return entry.other
 }

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package truncation
+
+func vectorSearches() []searchVersion { return nil }
