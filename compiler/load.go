@@ -67,6 +67,12 @@ func (m *Model) Flatten(ctx context.Context) ([]*lang.Decl, error) {
 	return m.checked.Flatten(), nil
 }
 
+// Stripped returns the model with only what [Model.Compile] needs, which is about half its memory, and with a cache
+// for that, which may be nil. No other method may be called on it.
+func (m *Model) Stripped(cache *Cache) *Model {
+	return &Model{Warnings: m.Warnings, checked: &check.Checked{Model: m.checked.Model}, cache: cache}
+}
+
 // ParseValue reads a value as a model would write it: "3 day", "1e-3", "true", "scaled(10)". A
 // word that is none of those is the name of a state.
 func ParseValue(text string) (input.Quantity, error) {

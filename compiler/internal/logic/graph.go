@@ -7,8 +7,9 @@
 package logic
 
 import (
-	"maps"
 	"slices"
+
+	"github.com/psa-lang/psac/compiler/internal/grow"
 )
 
 // Ref is a node of a graph or its negation: twice its index, plus one if negated.
@@ -57,7 +58,7 @@ type Node struct {
 // Graph is a growing set of formulas.
 type Graph struct {
 	Nodes  []Node
-	byHash map[uint64]Ref
+	byHash index
 	marks  marks
 }
 
@@ -65,12 +66,12 @@ type Graph struct {
 func NewGraph() *Graph { return newGraph(0) }
 
 func newGraph(size int) *Graph {
-	return &Graph{Nodes: make([]Node, 1, size+1), byHash: make(map[uint64]Ref, size)}
+	return &Graph{Nodes: make([]Node, 1, size+1), byHash: newIndex(size)}
 }
 
 // Copy returns a graph that can grow without changing this one.
 func (g *Graph) Copy() *Graph {
-	return &Graph{Nodes: slices.Clip(g.Nodes), byHash: maps.Clone(g.byHash)}
+	return &Graph{Nodes: slices.Clip(g.Nodes), byHash: slices.Clone(g.byHash)}
 }
 
 // Leaf returns the variable with a number.
@@ -173,17 +174,16 @@ func (g *Graph) intern(n Node) Ref {
 	for _, arg := range n.Args {
 		hash += mix(uint64(arg))
 	}
-	for ; ; hash++ {
-		ref, taken := g.byHash[hash]
-		if !taken {
-			ref = RefTo(len(g.Nodes))
-			g.Nodes, g.byHash[hash] = append(g.Nodes, n), ref
-			return ref
-		}
-		if old := g.Nodes[ref.Index()]; old.Op == n.Op && old.K == n.K && sameRefs(old.Args, n.Args) {
-			return ref
-		}
+	g.byHash = g.byHash.withRoom(len(g.Nodes))
+	entry := g.byHash.find(uint32(hash), func(node uint32) bool {
+		old := &g.Nodes[node]
+		return old.Op == n.Op && old.K == n.K && sameRefs(old.Args, n.Args)
+	})
+	if entry.node == 0 {
+		*entry = indexEntry{uint32(hash), uint32(len(g.Nodes))}
+		g.Nodes = grow.Append(g.Nodes, n)
 	}
+	return RefTo(int(entry.node))
 }
 
 func sameRefs(a, b []Ref) bool {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/psa-lang/psac/compiler/internal/grow"
 	"github.com/psa-lang/psac/internal/ir"
 )
 
@@ -66,7 +67,7 @@ func (v *Values) Append(in ir.Instr, traits Traits) ir.Slot {
 	if traits&RunsLater == 0 {
 		point = in.Point(v.points)
 	}
-	v.Code = append(v.Code, in)
+	v.Code = grow.Append(v.Code, in)
 	v.points = append(v.points, point)
 	v.traits = append(v.traits, traits)
 	return ir.Slot(len(v.Code) - 1)

@@ -118,6 +118,7 @@ func (f *diffFlags) parse(cmd *cobra.Command, paths []string) (options diff.Opti
 		options.FailAbove, err = parsePercent(f.failAbove)
 	}
 	options.CutSets, options.Accept = 10, composed(f.accept)
+	options.KeepSides = f.format == asHTML
 	if changed("cutsets") {
 		options.CutSets = f.cutSets.Top
 	}

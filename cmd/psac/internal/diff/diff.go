@@ -30,6 +30,8 @@ type Options struct {
 	FailAbove *float64
 	// Accept names the requirements, outcomes and scenarios whose findings do not fail that limit.
 	Accept []string
+	// KeepSides keeps the two models whole, for [Diff.Sides].
+	KeepSides bool
 }
 
 // Diff is the difference between two versions.
@@ -69,7 +71,7 @@ func Compare(ctx context.Context, before, after Version, options Options) (*Diff
 		return nil, err
 	}
 	c.before.rename(findRenames(c.before.flat, c.after.flat))
-	c.sides = Sides{c.before.model, c.after.model, c.before.renames}
+	c.sides = Sides{c.before.whole, c.after.whole, c.before.renames}
 	if err := c.compareResults(); err != nil {
 		return nil, err
 	}

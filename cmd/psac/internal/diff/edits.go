@@ -48,14 +48,20 @@ func (e *Edit) matters() bool { return e.Action == Changed || e.Action == Added 
 
 func (c *comparison) listEdits() {
 	var changed []string
-	for _, to := range c.after.decls {
-		if from := c.before.byName[to.name]; from != nil && !from.means(to) {
+	untouched := make([]bool, len(c.after.decls))
+	for i, to := range c.after.decls {
+		from := c.before.find(to.name, i)
+		untouched[i] = from != nil && identical(from.Decl, to.Decl) && c.before.former[to.name] == ""
+		if from != nil && !untouched[i] && !from.means(to) {
 			changed = append(changed, to.name)
 		}
 	}
 	equivalent := c.proveEquivalent(changed)
 	copies := map[copyKey]*Edit{}
-	for _, to := range c.after.decls {
+	for i, to := range c.after.decls {
+		if untouched[i] {
+			continue
+		}
 		from := c.before.byName[to.name]
 		switch {
 		case from == nil:
@@ -73,8 +79,8 @@ func (c *comparison) listEdits() {
 			c.addEdit(copies, Relabelled, from, to)
 		}
 	}
-	for _, from := range c.before.decls {
-		if c.after.byName[from.name] == nil {
+	for i, from := range c.before.decls {
+		if c.after.find(from.name, i) == nil {
 			c.addEdit(copies, Removed, from, nil)
 		}
 	}
@@ -134,7 +140,7 @@ func (c *comparison) addEdit(copies map[copyKey]*Edit, action Action, from, to *
 // XML, which can be one long line.
 func (s *side) place(at lang.Span) string {
 	if s.lines[at.Source] == nil {
-		ends := []int{0}
+		ends := make([]int, 1, 2+strings.Count(at.Source.Text, "\n"))
 		for line := range strings.Lines(at.Source.Text) {
 			ends = append(ends, ends[len(ends)-1]+len(line))
 		}

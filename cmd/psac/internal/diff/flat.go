@@ -57,6 +57,14 @@ func newFlat(sources []*lang.Decl) (*flat, error) {
 	return f, nil
 }
 
+// find returns the declaration of a name, or nil. It first looks at a position, since two versions mostly agree.
+func (f *flat) find(name string, position int) *decl {
+	if position < len(f.decls) && f.decls[position].name == name {
+		return f.decls[position]
+	}
+	return f.byName[name]
+}
+
 func (d *decl) kind() lang.DeclKind {
 	if d == nil {
 		return ""

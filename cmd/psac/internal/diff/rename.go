@@ -25,8 +25,8 @@ type orphans struct {
 
 func newOrphans(f, other *flat, seed maphash.Seed) *orphans {
 	o := &orphans{flat: f, other: other, seed: seed, contents: map[string]string{}, places: map[string]string{}}
-	for _, d := range f.decls {
-		if other.byName[d.name] == nil {
+	for i, d := range f.decls {
+		if other.find(d.name, i) == nil {
 			o.list = append(o.list, d)
 		}
 	}

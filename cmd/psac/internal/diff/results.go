@@ -22,7 +22,8 @@ import (
 type side struct {
 	Version
 	*flat
-	model           *compiler.Model
+	model           *compiler.Model // only for compiling
+	whole           *compiler.Model // if the options ask to keep it
 	renames, former map[string]string
 	lines           map[*lang.Source][]int // where each starts
 
@@ -64,10 +65,13 @@ func (c *comparison) load(v Version) (*side, error) {
 		Version: v, found: map[string]runtime.Result{}, unknown: map[string]error{}, lines: map[*lang.Source][]int{},
 	}
 	var decls []*lang.Decl
-	read, err := v.load(c.ctx, c.cache)
+	read, err := v.load(c.ctx)
 	if err == nil {
-		s.model, s.files = read.Model, read.Sources
-		decls, err = s.model.Flatten(c.ctx)
+		s.model, s.files = read.Model.Stripped(c.cache), read.Sources
+		if c.KeepSides {
+			s.whole = read.Model
+		}
+		decls, err = read.Model.Flatten(c.ctx)
 	}
 	if err == nil {
 		s.flat, err = newFlat(decls)

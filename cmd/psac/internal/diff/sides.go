@@ -9,5 +9,5 @@ type Sides struct {
 	Renames map[string]string
 }
 
-// Sides returns the two models.
+// Sides returns the two models, if the options asked to keep them.
 func (d *Diff) Sides() Sides { return d.sides }

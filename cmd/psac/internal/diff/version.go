@@ -46,9 +46,8 @@ func InPlace(content, file string, sources compiler.Sources) (Version, error) {
 	return v, err
 }
 
-func (v Version) load(ctx context.Context, cache *compiler.Cache) (*compiler.Inspection, error) {
+func (v Version) load(ctx context.Context) (*compiler.Inspection, error) {
 	sources := v.Sources
-	sources.Cache = cache
 	if sources.Paths == nil {
 		sources = fromFlat(nil)
 	}

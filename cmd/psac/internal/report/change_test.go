@@ -15,7 +15,7 @@ func changed(t *testing.T, before, after string) *Document {
 	version := func(path string) diff.Version {
 		return diff.Version{Name: path, Sources: compiler.Sources{Paths: []string{path}}}
 	}
-	d := must(diff.Compare(t.Context(), version(before), version(after), diff.Options{CutSets: 10}))
+	d := must(diff.Compare(t.Context(), version(before), version(after), diff.Options{CutSets: 10, KeepSides: true}))
 	return sound(t, must(Study{Budget: time.Hour, Sheets: DefaultSheets}.Change(t.Context(), d)))
 }
 

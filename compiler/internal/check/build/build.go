@@ -10,6 +10,7 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/check/report"
 	"github.com/psa-lang/psac/compiler/internal/check/value"
+	"github.com/psa-lang/psac/compiler/internal/grow"
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/internal/ir"
@@ -71,7 +72,7 @@ func (b *Builder) Input(e *value.Entity, kind ir.InputKind, n value.Number, stat
 		in.Complement = v.Sub(v.Const(1), in.Slot)
 	}
 	if !e.Scope.Trial {
-		b.Model.Inputs = append(b.Model.Inputs, in)
+		b.Model.Inputs = grow.Append(b.Model.Inputs, in)
 	}
 	return in
 }
