@@ -1,7 +1,7 @@
 package batch
 
 import (
-	"math"
+	"math/bits"
 
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
@@ -21,36 +21,19 @@ func (s *step) arithmetic(rows []Row) bool {
 	case ir.Div:
 		kernel.Div.Apply(dst, a, b)
 	case ir.Min:
-		for i := range dst {
-			dst[i] = min(a[i], b[i])
-		}
+		kernel.Min.Apply(dst, a, b)
 	case ir.Max:
-		for i := range dst {
-			dst[i] = max(a[i], b[i])
-		}
+		kernel.Max.Apply(dst, a, b)
 	case ir.Abs:
-		for i := range dst {
-			dst[i] = math.Abs(a[i])
-		}
+		kernel.Abs.Apply(dst, a, a)
+	case ir.Sqrt:
+		kernel.Sqrt.Apply(dst, a, a)
 	case ir.Select:
-		choose(dst, a, &rows[s.args[1]], b)
+		kernel.Choose(dst, a, &rows[s.args[1]], b)
 	default:
 		return false
 	}
 	return true
-}
-
-func choose(dst, cond, then, otherwise *Row) {
-	for i, truth := range cond {
-		bits := math.Float64bits(otherwise[i]) // integers are chosen without a branch
-		if other := math.Float64bits(then[i]); truth != 0 {
-			bits = other
-		}
-		dst[i] = math.Float64frombits(bits)
-		if math.IsNaN(truth) {
-			dst[i] = truth
-		}
-	}
 }
 
 func (s *step) byLane(rows []Row, lanes int) {
@@ -61,7 +44,7 @@ func (s *step) byLane(rows []Row, lanes int) {
 			dst[i] = f(a[i])
 		}
 	case s.Op == ir.Less, s.Op == ir.LessEqual, s.Op == ir.Equal:
-		compare(s.Op, dst, a, b)
+		compare(s.Op, &rows[s.dst], a, b, lanes)
 	default:
 		var x [16]float64
 		for lane := range dst {
@@ -74,16 +57,17 @@ func (s *step) byLane(rows []Row, lanes int) {
 }
 
 // compare leaves only the close calls, and NaN, to the operation's own rule.
-func compare(op ir.Op, dst []float64, a, b *Row) {
-	ifEqual, ifLess := op.Apply([]float64{0, 0}), math.Float64bits(op.Apply([]float64{0, 1}))
-	for i := range dst {
-		switch gap := a[i] - b[i]; {
-		case math.Abs(gap) > 1e-9*math.Abs(a[i]):
-			dst[i] = math.Float64frombits(math.Float64bits(gap) >> 63 * ifLess)
-		case gap == 0:
-			dst[i] = ifEqual
-		default:
-			dst[i] = op.Apply([]float64{a[i], b[i]})
-		}
+func compare(op ir.Op, dst, a, b *Row, lanes int) {
+	const margin = 1e-9
+	ifLess, ifEqual := 1.0, 1.0
+	if op == ir.Equal {
+		ifLess = 0
+	} else if op == ir.Less {
+		ifEqual = 0
+	}
+	doubtful := kernel.Compare(dst, a, b, ifLess, ifEqual, margin) & (1<<lanes - 1)
+	for ; doubtful != 0; doubtful &= doubtful - 1 {
+		i := bits.TrailingZeros32(doubtful)
+		dst[i] = op.Apply([]float64{a[i], b[i]})
 	}
 }

@@ -16,6 +16,9 @@ const maxWork = 1 << 30
 // maxArray limits an array made while running.
 const maxArray = 1 << 24
 
+// maxPosition is beyond the end of any array, and fits an int.
+const maxPosition = math.MaxInt32
+
 var errWork = errors.New("the sums and integrals need more than 16 billion operations; use near(…), or a coarser step")
 
 func (m *Machine) array(handle float64) []float64 {
@@ -30,18 +33,25 @@ func (m *Machine) keep(array []float64) float64 {
 	return float64(len(m.arrays) - 1)
 }
 
+// element reads arrays. In a loop the lanes nearly always read the same one.
+func (m *Machine) element(dst, handles, positions *Row, lanes int) {
+	handle := handles[0]
+	array := m.array(handle)
+	for lane, position := range positions[:lanes] {
+		if handles[lane] != handle {
+			handle = handles[lane]
+			array = m.array(handle)
+		}
+		if at := int(position); position >= 0 && position <= maxPosition && at < len(array) {
+			dst[lane] = array[at]
+		} else {
+			dst[lane] = math.NaN()
+		}
+	}
+}
+
 func (m *Machine) executeArray(f *frame, s *step, rows []Row, lanes int) {
 	dst := &rows[s.dst]
-	if s.Op == ir.Element {
-		for lane := range lanes {
-			array, position := m.array(rows[s.args[0]][lane]), rows[s.args[1]][lane]
-			dst[lane] = math.NaN()
-			if position >= 0 && position < float64(len(array)) {
-				dst[lane] = array[int(position)]
-			}
-		}
-		return
-	}
 	var buffer [32]float64
 	args := buffer[:0]
 	for lane := range lanes {

@@ -122,6 +122,8 @@ func (m *Machine) approximate(s *step, rows []Row, lanes int) {
 func (m *Machine) execute(f *frame, s *step, rows []Row, lanes int) {
 	if s.quantile != nil {
 		s.quantile.Map(rows[s.dst][:lanes], rows[s.args[0]][:])
+	} else if s.Op == ir.Element {
+		m.element(&rows[s.dst], &rows[s.args[0]], &rows[s.args[1]], lanes)
 	} else if s.Op > ir.Counter {
 		m.executeArray(f, s, rows, lanes)
 	} else if s.Op == ir.Approximate && f != m.top {

@@ -19,12 +19,15 @@ type Case struct {
 	field          *factors.Field
 	betas, margins []float64
 	byEvent        []exact.Chance // what Chances returns
+	// filled says that byEvent is this case's, but for the members.
+	filled bool
+	needed map[ir.Root][]int // the modules under each root that has been traced
 }
 
 // Enter returns the case whose arithmetic has been computed in a lane.
 func (e *Evaluator) Enter(lane int) *Case {
 	c := &e.entered
-	c.lane = lane
+	c.lane, c.filled = lane, false
 	members := e.plan.correlation.members
 	if members == nil {
 		return c
@@ -106,11 +109,18 @@ func (c *Case) Chances(members []exact.Chance) []exact.Chance {
 	if c.byEvent == nil {
 		c.byEvent = slices.Clone(plan.spec.Model.Chances)
 	}
-	for i, event := range plan.Diagrams.Events {
-		c.byEvent[event] = c.inputChance(i)
+	if !c.filled {
+		for i, event := range plan.Diagrams.Events {
+			c.byEvent[event] = c.inputChance(i)
+		}
+		c.filled = true
 	}
-	for i, chance := range members {
-		c.byEvent[plan.correlation.members[i].event] = chance
+	for i, m := range plan.correlation.members {
+		if members == nil {
+			c.byEvent[m.event] = c.inputChance(m.input)
+		} else {
+			c.byEvent[m.event] = members[i]
+		}
 	}
 	return c.byEvent
 }
@@ -140,7 +150,13 @@ func (c *Case) Trace(output int, members []exact.Chance, uniform func() float64,
 func (c *Case) TraceRoot(root ir.Root, chances []exact.Chance, uniform func() float64, visit func(int, bool)) {
 	plan := c.evaluator.plan
 	modules := plan.spec.Model.Program.Modules
-	forward := exact.NewForward(modules, exact.Needed(modules, root), chances)
+	if c.needed == nil {
+		c.needed = map[ir.Root][]int{}
+	}
+	if c.needed[root] == nil {
+		c.needed[root] = exact.Needed(modules, root)
+	}
+	forward := exact.NewForward(modules, c.needed[root], chances)
 	if !(forward.Chance(root).P > 0) {
 		return
 	}

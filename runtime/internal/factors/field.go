@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/psa-lang/psac/runtime/internal/exact"
+	"github.com/psa-lang/psac/runtime/internal/kernel"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -212,6 +213,38 @@ func (f *Field) Chance(member int, margin float64, z []float64) exact.Chance {
 		tail = f.tails.beyond(math.Abs(x) / f.private[member])
 	}
 	return onSide(x, tail)
+}
+
+// Chances is [Field.Chance] for every member, with a point in each lane. z has a row for each factor.
+func (f *Field) Chances(p, q []kernel.Row, margins []float64, z []kernel.Row) {
+	for member, margin := range margins {
+		var x kernel.Row
+		marginLess(&x, margin, f.loadings[member], z)
+		if f.private[member] > 0 {
+			f.tails.chances(&p[member], &q[member], &x, f.private[member])
+			continue
+		}
+		for lane := range x {
+			chance := onSide(x[lane], 0)
+			p[member][lane], q[member][lane] = chance.P, chance.Q
+		}
+	}
+}
+
+// marginLess takes a member's shift from its margin, in a row that starts as zeros.
+func marginLess(x *kernel.Row, margin float64, loadings []loading, z []kernel.Row) {
+	if hasAVX2 {
+		marginLessAVX2(x, margin, loadings, z)
+		return
+	}
+	for _, l := range loadings {
+		for lane, factor := range &z[l.factor] {
+			x[lane] += l.value * factor
+		}
+	}
+	for lane := range x {
+		x[lane] = margin - x[lane]
+	}
 }
 
 // Unlikely returns a member's chance, at some factors, of doing what its margin makes

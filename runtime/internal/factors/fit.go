@@ -125,6 +125,7 @@ type round struct {
 	byRegion        []float64
 	// squaresIf is what squares would be with each number of eighths in regions.
 	squaresIf [eighths - 1]float64
+	densities densities
 }
 
 func (r *round) see(mass float64, z []float64) {
@@ -133,10 +134,12 @@ func (r *round) see(mass float64, z []float64) {
 	}
 	r.total += mass
 	r.squares += mass * mass
+	fitted, initial, regions := r.ratios(r.first, z, &r.densities)
 	for k, x := range z {
-		each := mass / r.fitted[k].ratio(x)
-		for i := range r.masses[k] {
-			part := each * r.fitted[k].part(i, x)
+		m, ofLower, ofUpper := &r.fitted[k], r.densities.fitted[2*k], r.densities.fitted[2*k+1]
+		each := mass / m.ratio(ofLower, ofUpper)
+		for i, density := range [...]float64{lower: ofLower, middle: 1, upper: ofUpper} {
+			part := each * m.share[i] * density
 			r.masses[k][i] += part
 			r.moments[k][i] += part * x
 		}
@@ -144,10 +147,9 @@ func (r *round) see(mass float64, z []float64) {
 	if len(r.regions) == 0 {
 		return
 	}
-	fitted, initial, regions := r.ratios(r.first, z)
 	whole := r.mix(fitted, initial, regions)
 	for i := range r.regions {
-		r.byRegion[i] += mass * r.regions[i].share * r.regions[i].ratio(z) / whole
+		r.byRegion[i] += mass * r.regions[i].share * r.densities.regions[i] / whole
 	}
 	for count := range r.squaresIf {
 		other := Proposal{inInitial: r.inInitial, inRegions: count}

@@ -83,12 +83,13 @@ func (l *line) sobol(rule Rule, z []float64) {
 	normal := random.Normal()
 	first := l.firstDrawn()
 	drawn := 0
+	centres, room := make([]float64, len(z)), new(densities)
 	random.NewSobol(len(z)+1).Points(rule.Seed, rule.Points, func(u []float64) {
 		weight := 1 / float64(rule.Points)
 		z[0] = 0
 		if rule.Proposal != nil {
-			rule.Proposal.draw(eighths*drawn/rule.Points, first, u, z, normal)
-			weight /= rule.Proposal.mix(rule.Proposal.ratios(first, z))
+			rule.Proposal.draw(eighths*drawn/rule.Points, first, u, z, centres, normal)
+			weight /= rule.Proposal.mix(rule.Proposal.ratios(first, z, room))
 		} else {
 			weight *= l.drawWidened(u, z, normal)
 		}
@@ -106,9 +107,11 @@ func (f *Field) drawWidened(u, z []float64, normal *random.Quantile) float64 {
 	// The widening is shared among the factors, or the weights would vary too much.
 	const mostEach, mostInAll = 0.5, 1.6
 	weight, exponent := 1.0, 0.0
-	for k := f.firstDrawn(); k < len(z); k++ {
+	first := f.firstDrawn()
+	normal.Map(z[first:], u[first:])
+	for k := first; k < len(z); k++ {
 		width := 1 + min(mostEach, mostInAll/float64(len(z)))*min(1, 2*f.strength[k]/f.strength[0])
-		x := normal.At(u[k])
+		x := z[k]
 		z[k] = width * x
 		weight *= width
 		exponent -= (width*width - 1) * x * x / 2

@@ -40,15 +40,15 @@ func (r *region) move(z []float64) {
 	}
 }
 
-// ratio returns the region's density over the standard normal's.
-func (r *region) ratio(z []float64) float64 {
+// exponent returns the logarithm of the region's density over the standard normal's, but for its scale.
+func (r *region) exponent(z []float64) float64 {
 	exponent := 0.0
 	for i := range r.axes {
 		x := along(r.axes[i].direction, z)
 		own := (x - r.axes[i].centre) / r.axes[i].width
 		exponent += (x*x - own*own) / 2
 	}
-	return r.scale * math.Exp(exponent)
+	return exponent
 }
 
 // regions returns those of the sets that add most, as many as cost little beside

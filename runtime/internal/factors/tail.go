@@ -2,7 +2,10 @@ package factors
 
 import (
 	"math"
+	"math/bits"
 	"sync"
+
+	"github.com/psa-lang/psac/runtime/internal/kernel"
 )
 
 // The normal tail is most of a point's cost, so up to tailReach deviations it comes
@@ -36,4 +39,18 @@ func (table *tailTable) beyond(x float64) float64 {
 	c, d := &table[i], x*tailPieces-float64(i)
 	square := d * d
 	return c[0] + d*c[1] + square*(c[2]+d*c[3]) + square*square*(c[4]+d*c[5]+square*(c[6]+d*c[7]))
+}
+
+// chances gives each lane the chances that a normal number lies below x and above it. Its mean is 0, and its deviation
+// is above 0.
+func (table *tailTable) chances(p, q, x *kernel.Row, deviation float64) {
+	left := uint32(1<<kernel.Lanes - 1)
+	if hasAVX2 {
+		left = tailsAVX2(table, p, q, x, deviation)
+	}
+	for ; left != 0; left &= left - 1 {
+		lane := bits.TrailingZeros32(left)
+		chance := onSide(x[lane], table.beyond(math.Abs(x[lane])/deviation))
+		p[lane], q[lane] = chance.P, chance.Q
+	}
 }

@@ -2,6 +2,7 @@ package integral
 
 import (
 	"math"
+	"slices"
 
 	"github.com/psa-lang/psac/runtime/internal/factors"
 	"github.com/psa-lang/psac/runtime/internal/kernel"
@@ -14,6 +15,7 @@ import (
 type Averager struct {
 	points  Points
 	weights [kernel.Lanes]float64
+	factors []kernel.Row // those of points, with a row for each factor
 	values  []kernel.Row
 	totals  []float64
 }
@@ -93,17 +95,17 @@ func (a *Averager) eachRow(cell Cell, rule factors.Rule, visit func(weights []fl
 	field, margins := cell.Capacities()
 	points := &a.points
 	points.Count = 0
+	a.factors = slices.Grow(a.factors[:0], field.Factors())[:field.Factors()]
 	flush := func() {
+		field.Chances(points.P, points.Q, margins, a.factors)
 		cell.Evaluate(points, a.values)
 		visit(a.weights[:points.Count])
 		points.Count = 0
 	}
 	field.Each(rule, margins, func(weight float64, z []float64) {
 		lane := points.Count
-		for i, margin := range margins {
-			chance := field.Chance(i, margin, z)
-			points.P[i][lane] = chance.P
-			points.Q[i][lane] = chance.Q
+		for k, x := range z {
+			a.factors[k][lane] = x
 		}
 		a.weights[lane] = weight
 		points.Factors[lane] = append(points.Factors[lane][:0], z...)

@@ -19,6 +19,12 @@ func withinAVX2(r *Row, least, most float64) bool
 //go:noescape
 func clampAVX2(p, q, drawnP, drawnQ *Row)
 
+//go:noescape
+func chooseAVX2(dst, cond, then, otherwise *Row)
+
+//go:noescape
+func compareAVX2(dst, a, b *Row, ifLess, ifEqual, margin float64) (doubtful uint32)
+
 var hasAVX2 = cpu.X86.HasAVX2
 
 func vectorVersions() []Version {

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // Operation is arithmetic on whole rows. The vector and portable versions give the
 // same bits.
 type Operation uint8
@@ -10,6 +12,11 @@ const (
 	Sub
 	Mul
 	Div
+	Min
+	Max
+	// These two read only their first row.
+	Abs
+	Sqrt
 )
 
 func applyPortable(op Operation, dst, a, b *Row) {
@@ -30,7 +37,50 @@ func applyPortable(op Operation, dst, a, b *Row) {
 		for i := range dst {
 			dst[i] = a[i] / b[i]
 		}
+	case Min:
+		for i := range dst {
+			dst[i] = min(a[i], b[i])
+		}
+	case Max:
+		for i := range dst {
+			dst[i] = max(a[i], b[i])
+		}
+	case Abs:
+		for i := range dst {
+			dst[i] = math.Abs(a[i])
+		}
+	case Sqrt:
+		for i := range dst {
+			dst[i] = math.Sqrt(a[i])
+		}
 	}
+}
+
+func choosePortable(dst, cond, then, otherwise *Row) {
+	for i, truth := range cond {
+		bits := math.Float64bits(otherwise[i]) // integers are chosen without a branch
+		if other := math.Float64bits(then[i]); truth != 0 {
+			bits = other
+		}
+		dst[i] = math.Float64frombits(bits)
+		if math.IsNaN(truth) {
+			dst[i] = truth
+		}
+	}
+}
+
+func comparePortable(dst, a, b *Row, ifLess, ifEqual, margin float64) (doubtful uint32) {
+	for i := range dst {
+		gap := a[i] - b[i]
+		if gap != 0 && !(math.Abs(gap) > margin*math.Abs(a[i])) {
+			doubtful |= 1 << i
+		}
+		dst[i] = math.Float64frombits(math.Float64bits(gap) >> 63 * math.Float64bits(ifLess))
+		if gap == 0 {
+			dst[i] = ifEqual
+		}
+	}
+	return doubtful
 }
 
 func withinPortable(r *Row, least, most float64) bool {
@@ -78,4 +128,22 @@ func Clamp(p, q, drawnP, drawnQ *Row) {
 	} else {
 		clampPortable(p, q, drawnP, drawnQ)
 	}
+}
+
+// Choose takes one row where a condition is not 0, and another where it is. A condition that is NaN gives NaN.
+func Choose(dst, cond, then, otherwise *Row) {
+	if hasAVX2 {
+		chooseAVX2(dst, cond, then, otherwise)
+	} else {
+		choosePortable(dst, cond, then, otherwise)
+	}
+}
+
+// Compare gives ifLess where a is below b, ifEqual where they are equal, and else 0. It returns a bit for each lane
+// that the caller must settle: where they differ by no more than a share of a, or by NaN.
+func Compare(dst, a, b *Row, ifLess, ifEqual, margin float64) (doubtful uint32) {
+	if hasAVX2 {
+		return compareAVX2(dst, a, b, ifLess, ifEqual, margin)
+	}
+	return comparePortable(dst, a, b, ifLess, ifEqual, margin)
 }

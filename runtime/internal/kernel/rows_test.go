@@ -32,11 +32,25 @@ func TestRowOperationsAgreeWithThePortableOnes(t *testing.T) {
 	for range 20_000 {
 		a, b := awkwardRow(rng), awkwardRow(rng)
 		var got, want [2]Row
-		for op := Add; op <= Div; op++ {
+		for op := Add; op <= Sqrt; op++ {
 			op.Apply(&got[0], &a, &b)
 			applyPortable(op, &want[0], &a, &b)
 			if !same(got[0], want[0]) {
 				t.Fatalf("operation %d of %v and %v gives %v, want %v", op, a, b, got[0], want[0])
+			}
+		}
+		cond := awkwardRow(rng)
+		Choose(&got[0], &cond, &a, &b)
+		choosePortable(&want[0], &cond, &a, &b)
+		if !same(got[0], want[0]) {
+			t.Fatalf("%v chooses %v, want %v", cond, got[0], want[0])
+		}
+		b[0], b[1] = a[0], a[1]*(1+1e-12)
+		doubtful := Compare(&got[0], &a, &b, 1, 2, 1e-9)
+		wantDoubtful := comparePortable(&want[0], &a, &b, 1, 2, 1e-9)
+		for lane := range Lanes {
+			if doubtful != wantDoubtful || doubtful>>lane&1 == 0 && got[0][lane] != want[0][lane] {
+				t.Fatalf("%v and %v compare as %v, %b; want %v, %b", a, b, got[0], doubtful, want[0], wantDoubtful)
 			}
 		}
 		Clamp(&got[0], &got[1], &a, &b)
