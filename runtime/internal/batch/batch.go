@@ -55,6 +55,7 @@ type Plan struct {
 	stage    []Stage
 	counters [][]ir.Slot // those that each slot depends on, rising
 	tables   map[[3]float64]*random.Quantile
+	checksIn map[ir.Slot][]int // those of values that vary, by the counter of their loop
 }
 
 // frame is the top level or a loop's body.
@@ -64,7 +65,10 @@ type frame struct {
 	steps    []step
 	captured []ir.Slot // what a body takes from outside
 	checks   []rowCheck
-	inexact  bool // it holds an integral, a search or an approximation
+	// capturedRows and resultRow are those of a body, looked up once.
+	capturedRows []int32
+	resultRow    int32
+	inexact      bool // it holds an integral, a search or an approximation
 }
 
 // rowCheck is one of the program's checks, with what a batch needs of it at hand.
@@ -117,6 +121,12 @@ func NewPlan(spec Spec) *Plan {
 			})
 		}
 	}
+	p.checksIn = map[ir.Slot][]int{}
+	for i, check := range p.Checks {
+		if p.Varies(check.Slot) {
+			p.checksIn[p.owner(check.Slot)] = append(p.checksIn[p.owner(check.Slot)], i)
+		}
+	}
 	p.top = p.newFrame(ir.None, spec.Wanted)
 	return p
 }
@@ -163,9 +173,8 @@ func (p *Plan) newFrame(counter ir.Slot, wanted []ir.Slot) *frame {
 			p.need(f, counter, slot)
 		}
 	}
-	for i, check := range p.Checks {
-		if p.owner(check.Slot) == counter && p.Varies(check.Slot) &&
-			p.comesFree(f, counter, check.Slot, map[ir.Slot]bool{}) {
+	for _, i := range p.checksIn[counter] {
+		if check := &p.Checks[i]; p.comesFree(f, counter, check.Slot, map[ir.Slot]bool{}) {
 			row := p.need(f, counter, check.Slot)
 			f.checks = append(f.checks, rowCheck{i, row, p.stage[check.Slot], check.Min, check.Max})
 		}
@@ -209,7 +218,8 @@ func (p *Plan) need(f *frame, counter, slot ir.Slot) int32 {
 	switch {
 	case counter != ir.None && p.owner(slot) != counter:
 		f.captured = append(f.captured, slot)
-		return f.row(slot)
+		f.capturedRows = append(f.capturedRows, f.row(slot))
+		return f.rowOf[slot]
 	case !p.Varies(slot) || p.Sources[slot] != still || in.Op == ir.Counter:
 		return f.row(slot)
 	case in.Op == ir.Copy || in.Op == ir.Uncertain || in.Op == ir.Approximate && len(args) == 1:
@@ -223,6 +233,7 @@ func (p *Plan) need(f *frame, counter, slot ir.Slot) int32 {
 	f.inexact = f.inexact || in.Op == ir.Approximate
 	if in.Op.IsLoop() {
 		s.body = p.newFrame(args[0], args[len(args)-1:])
+		s.body.resultRow = s.body.rowOf[args[len(args)-1]]
 		s.body.inexact = s.body.inexact || in.Op == ir.Integral || in.Op == ir.Crossing
 		f.inexact, args = f.inexact || s.body.inexact, slices.Concat(args[1:len(args)-1], s.body.captured)
 	}

@@ -65,9 +65,9 @@ func (m *Machine) enclosing(s *step, args []enclosure) func(from, to float64) en
 		m.enclosures[f] = known
 	}
 	for i, value := range args[len(args)-len(f.captured):] {
-		known[f.rowOf[f.captured[i]]] = value
+		known[f.capturedRows[i]] = value
 	}
-	result := &known[f.rowOf[s.Args[len(s.Args)-1]]]
+	result := &known[f.resultRow]
 	return func(from, to float64) enclosure {
 		if !m.spend(f) {
 			return anything

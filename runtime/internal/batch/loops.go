@@ -58,6 +58,10 @@ func (m *Machine) executeArray(f *frame, s *step, rows []Row, lanes int) {
 		if f == m.top {
 			m.lane = lane
 		}
+		if s.Op == ir.Total && len(m.array(rows[s.args[0]][lane])) == 0 {
+			dst[lane] = total(ir.Op(s.Value), nil, nil)
+			continue
+		}
 		// Lanes often differ only in what this instruction does not read.
 		same := lane > 0 && (f != m.top || s.body == nil || !s.body.inexact || m.Bias[lane] == m.Bias[lane-1])
 		args = args[:0]
@@ -83,9 +87,6 @@ func (m *Machine) compute(s *step, args []float64) float64 {
 	case ir.Near:
 		return m.keep(m.near(m.array(args[0]), m.array(args[1]), args[2], args[3], args[4]))
 	default:
-	}
-	if s.Op == ir.Total && len(m.array(args[0])) == 0 {
-		return total(ir.Op(s.Value), nil, nil)
 	}
 	body := m.enter(s, args)
 	switch s.Op {
@@ -162,9 +163,9 @@ func (m *Machine) enter(s *step, args []float64) func(counters []float64) []floa
 		m.memory[f] = rows
 	}
 	for i, value := range args[len(args)-len(f.captured):] {
-		rows[f.rowOf[f.captured[i]]].Fill(value)
+		rows[f.capturedRows[i]].Fill(value)
 	}
-	result := &rows[f.rowOf[s.Args[len(s.Args)-1]]]
+	result := &rows[f.resultRow]
 	return func(counters []float64) []float64 {
 		arrays := len(m.arrays)
 		if !m.spend(f) {
