@@ -72,21 +72,26 @@ func Inspect(ctx context.Context, sources Sources) *Inspection {
 // optional one ends in "?", and "…" stands for any number.
 func Functions() map[string][]string { return check.Signatures() }
 
-func packages(root *load.Package) [][]*lang.File {
-	var all [][]*lang.File
-	seen := map[*load.Package]bool{root: true}
-	for queue := []*load.Package{root}; len(queue) > 0; queue = queue[1:] {
-		all = append(all, queue[0].Files)
-		for _, file := range queue[0].Files {
+// withImports returns a package, and then each that it imports, however indirectly.
+func withImports(root *load.Package) []*load.Package {
+	all := []*load.Package{root}
+	for i := 0; i < len(all); i++ {
+		for _, file := range all[i].Files {
 			for _, d := range file.Decls {
-				if imported := queue[0].Imports[d]; imported != nil && !seen[imported] {
-					seen[imported] = true
-					queue = append(queue, imported)
+				if imported := all[i].Imports[d]; imported != nil && !slices.Contains(all, imported) {
+					all = append(all, imported)
 				}
 			}
 		}
 	}
 	return all
+}
+
+func packages(root *load.Package) (files [][]*lang.File) {
+	for _, pkg := range withImports(root) {
+		files = append(files, pkg.Files)
+	}
+	return files
 }
 
 func inspect(ctx context.Context, sources Sources, index *check.Index) *Inspection {

@@ -11,6 +11,7 @@ import (
 	"github.com/psa-lang/psac/compiler/internal/edits"
 	"github.com/psa-lang/psac/compiler/internal/load"
 	"github.com/psa-lang/psac/compiler/internal/model"
+	"github.com/psa-lang/psac/compiler/internal/tabular"
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime/input"
@@ -24,6 +25,7 @@ type baseline struct {
 	set     []input.Override
 	// files holds its trees, by name. sources is all that it read, of which the last were read by the check.
 	files     map[string]*lang.File
+	tables    map[*lang.Decl]*lang.File // the rows of each
 	sources   []*lang.Source
 	dataFiles int
 
@@ -76,11 +78,15 @@ func (c *Cache) keep(m *Model, set []input.Override, loader *load.Loader, loaded
 	data := countRead(loader).since(loaded)
 	b := &baseline{
 		model: m, reviser: m.checked.Reviser, set: slices.Clone(set),
-		files: map[string]*lang.File{}, sources: loader.Sources, dataFiles: data.sources,
+		files: map[string]*lang.File{}, tables: map[*lang.Decl]*lang.File{},
+		sources: loader.Sources, dataFiles: data.sources,
 	}
 	usable := data.paths == data.sources // each data file can be compared as text
-	for _, files := range packages(m.root) {
-		for _, file := range files {
+	for _, pkg := range withImports(m.root) {
+		for _, table := range pkg.Tables {
+			b.tables[table.Decl] = table.Rows
+		}
+		for _, file := range pkg.Written() {
 			if file.Foreign || b.files[file.Source.Name] != nil {
 				usable = false
 				break
@@ -162,8 +168,18 @@ func (b *baseline) findEdits(loader *load.Loader, paths []string) (map[*lang.Sou
 		same = false
 		return &lang.File{Source: src}, nil
 	}
+	loader.Rows = func(table *lang.Decl) *lang.File {
+		file, ok := b.findEditsOfRows(loader, table)
+		if !ok {
+			same = false
+			return nil
+		}
+		edited[b.tables[table].Source] = file
+		return b.tables[table]
+	}
 	root, diags := loader.Load(paths)
-	if !same || len(diags) > 0 || len(edited) != len(b.files) || !slices.Equal(root.Files, b.model.root.Files) {
+	complete := len(edited) == len(b.files)+len(b.tables)
+	if !same || !complete || len(diags) > 0 || !slices.Equal(root.Files, b.model.root.Files) {
 		return nil, false
 	}
 	for _, old := range b.sources[len(b.sources)-b.dataFiles:] {
@@ -173,6 +189,34 @@ func (b *baseline) findEdits(loader *load.Loader, paths []string) (map[*lang.Sou
 	}
 	return edited, slices.EqualFunc(b.sources, loader.Sources, func(old, src *lang.Source) bool {
 		return old.Name == src.Name && (edited[old] != nil || old.Text == src.Text)
+	})
+}
+
+// findEditsOfRows reads the file of a table again. It reports false unless the rows are the baseline's, but for numbers.
+func (b *baseline) findEditsOfRows(loader *load.Loader, table *lang.Decl) (*edits.File, bool) {
+	old := b.tables[table]
+	if old == nil {
+		return nil, false
+	}
+	src, err := loader.Reopen(old.Source)
+	if err != nil {
+		return nil, false
+	}
+	if src.Text == old.Source.Text {
+		return &edits.File{Source: src}, true
+	}
+	var diags lang.Diagnostics
+	rows := tabular.Read(table, func(*lang.Source, string) (*lang.Source, error) { return src, nil }, &diags)
+	if rows == nil || len(diags) > 0 || pointsInto(b.model.Warnings, old.Source) {
+		return nil, false
+	}
+	return edits.FindInRows(old, rows)
+}
+
+func pointsInto(diags lang.Diagnostics, src *lang.Source) bool {
+	inSource := func(note lang.Note) bool { return note.Span.Source == src }
+	return slices.ContainsFunc(diags, func(d *lang.Diagnostic) bool {
+		return d.Span.Source == src || slices.ContainsFunc(d.Notes, inSource)
 	})
 }
 

@@ -205,20 +205,28 @@ func TestEditsToTablesAreNotMissed(t *testing.T) {
 		"m.psa": `table Codes { file = "codes.csv", declares = "param" }
 table Events { file = "events.csv", declares = "event" }
 event C = 0.25
-gate G = A and B or C`,
-		"codes.csv":  "name,probability\nPump,0.125\n",
-		"events.csv": "name,type,probability\nA,Pump,\nB,,0.5\n",
+gate G = A and B or C or D`,
+		"codes.csv":  "name,mean,error factor\nPump,0.0125,3\nSpare,0.02,2\n",
+		"events.csv": "name,type,probability,rate (/h),mission (h),label\nA,Pump,,,,\nB,,0.5,,,\nD,,,1e-4,24,Fan\n",
 	}
 	dir := t.TempDir()
 	cache := &Cache{ReviseNumbers: true}
 	var last string
-	for _, save := range []struct{ file, from, to string }{
-		{"m.psa", "", ""},
-		{"m.psa", "0.25", "0.375"},
-		{"codes.csv", "0.125", "0.625"},
-		{"m.psa", "0.375", "0.25"},
-		{"events.csv", "0.5", "0.7"},
-		{"events.csv", "B,,0.7", "B,Pump,"},
+	for _, save := range []struct {
+		file, from, to string
+		revised        bool
+	}{
+		{"m.psa", "", "", false},
+		{"m.psa", "0.25", "0.375", true},
+		{"codes.csv", "0.0125", "0.0625", true},
+		{"codes.csv", ",3", ",2.5", true},
+		{"m.psa", "0.375", "0.25", true},
+		{"events.csv", "0.5", "0.75", true},
+		{"events.csv", "1e-4,24", "2e-4,72", true},
+		{"events.csv", "mission (h)", "mission (min)", false},
+		{"events.csv", "Fan", "Blower", false},
+		{"events.csv", "0.75", "1", false},
+		{"events.csv", "B,,1", "B,Pump,", false},
 	} {
 		files[save.file] = strings.Replace(files[save.file], save.from, save.to, 1)
 		sources := Sources{Paths: []string{dir}, Overlay: map[string][]byte{}}
@@ -230,6 +238,9 @@ gate G = A and B or C`,
 		got, m := everything(t, sources, Options{})
 		if m == nil || got != want || got == last {
 			t.Fatalf("after %+v: %s", save, firstDifference(got, want))
+		}
+		if hasEdits(m) != save.revised {
+			t.Errorf("after %+v: revised is %v", save, hasEdits(m))
 		}
 		last = got
 	}

@@ -1,5 +1,5 @@
 // Package edits tells whether a save changed nothing but the digits of numbers in the values of params, events and
-// initiators. It compares texts, and parses only those numbers.
+// initiators. It compares texts, and parses only those numbers. Of a table it compares the rows.
 package edits
 
 import (

@@ -38,6 +38,8 @@ type Loader struct {
 	Allow []string
 	// Parse, if set, stands in for lang.Parse.
 	Parse func(*lang.Source) (*lang.File, lang.Diagnostics)
+	// Rows, if set, stands in for the reading of a table. It returns nil for one that it cannot read.
+	Rows func(table *lang.Decl) *lang.File
 
 	// Touched lists every path that was read or tried, for a watcher to follow.
 	Touched []string

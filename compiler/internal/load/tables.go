@@ -15,7 +15,9 @@ func (l *Loader) readTables(pkg *Package) {
 				continue
 			}
 			var rows *lang.File
-			if !d.Broken {
+			if l.Rows != nil {
+				rows = l.Rows(d)
+			} else if !d.Broken {
 				rows = tabular.Read(d, l.Open, &l.diags)
 			}
 			if rows == nil {
