@@ -6,6 +6,9 @@ import (
 	"github.com/psa-lang/psac/lang"
 )
 
+// goodEntry marks an outcome that is of no concern. A flat declaration has it only if it is true.
+const goodEntry = "good"
+
 // ending is a consequence, and whether a path has led to it.
 type ending struct {
 	*definition
@@ -75,6 +78,9 @@ func (f *forest) declareOutcomes(root *element) {
 		if id, ok := strings.CutPrefix(a.Attr("name"), labelAttribute+"-"); ok && byID[id] != nil {
 			byID[id].Label = oneLine(a.Attr("value"))
 		}
+		if id, ok := strings.CutPrefix(a.Attr("name"), goodAttribute+"-"); ok && byID[id] != nil {
+			f.markGood(byID[id], a)
+		}
 		if id, ok := strings.CutPrefix(a.Attr("name"), membersAttribute+"-"); ok && byID[id] != nil {
 			members := at(a).List()
 			for member := range strings.FieldsSeq(a.Attr("value")) {
@@ -86,6 +92,16 @@ func (f *forest) declareOutcomes(root *element) {
 			}
 			byID[id].Value = members
 		}
+	}
+}
+
+func (f *forest) markGood(outcome *lang.Decl, mark *element) {
+	switch value := mark.Attr("value"); value {
+	case "true":
+		outcome.Fields = []*lang.Field{at(mark).Field(goodEntry, at(mark).Bool(true))}
+	case "false":
+	default:
+		f.diags.Errorf(mark.AttrSpan("value"), "%s is true or false, not %q", mark.Attr("name"), value)
 	}
 }
 

@@ -26,6 +26,7 @@ const (
 	outcomeAttribute   = "psac-outcome"
 	labelAttribute     = "psac-label"
 	membersAttribute   = "psac-members"
+	goodAttribute      = "psac-good"
 )
 
 const (

@@ -167,5 +167,8 @@ func (w *writer) outcome(d *lang.Decl) {
 	}
 	w.extras = append(w.extras, extra(outcomeAttribute+"-"+id, d.Name.Text), extra(labelAttribute+"-"+id, d.Label),
 		extra(membersAttribute+"-"+id, strings.Join(members, " ")))
+	if d.Value == nil && field(d, goodEntry) != nil { // a sum is good if its members are
+		w.extras = append(w.extras, extra(goodAttribute+"-"+id, "true"))
+	}
 	w.extras = append(w.extras, w.attributesOf(d, heldAttribute(id, ""))...)
 }

@@ -42,6 +42,28 @@ func TestXMLKeepsLabelsAndSharedDraws(t *testing.T) {
 	}
 }
 
+func TestXMLKeepsTheMarkOfAGoodOutcome(t *testing.T) {
+	const model = `event Pump = 0.1
+	outcome Ok { good = true }
+	outcome Lost
+	outcome Fine = [Ok]
+	sequence Trip {
+		initiator = 1 / yr
+		if Pump { end Lost } else { end Ok }
+	}`
+	text := toXML(t, load(t, "in.psa", model))
+	again := toPSA(load(t, "out.xml", text))
+	if !strings.Contains(strings.Join(strings.Fields(again), " "), "outcome Ok { good = true }") ||
+		strings.Count(again, "good") != 1 {
+		t.Errorf("the mark is not on Ok alone:\n%s", again)
+	}
+	load(t, "out.psa", again)
+	_, err := tryLoad("out.xml", strings.Replace(text, `psac-good-Ok" value="true"`, `psac-good-Ok" value="yes"`, 1))
+	if err == nil || !strings.Contains(err.Error(), "psac-good-Ok is true or false") {
+		t.Errorf("a mark that is neither gave %v", err)
+	}
+}
+
 func TestXMLRefusesByName(t *testing.T) {
 	const events = "event a = 0.1\nevent b = 0.2\ngate g = a or b\n"
 	for model, want := range map[string]string{
