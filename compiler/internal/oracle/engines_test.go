@@ -389,6 +389,26 @@ func TestConvergenceHasEachDecadeOfCutOff(t *testing.T) {
 	})
 }
 
+// At each level a pump fails with probability 0.1 or 0.5, so a pair has 0.9 × 0.01 + 0.1 × 0.25, and all four
+// 0.9 × 1e-4 + 0.1 × 0.0625, which the rare event halves.
+func TestConvergenceOfFewSetsUnderAHazard(t *testing.T) {
+	const model = `hazard Quake { levels = [0.1 g: 0.9, 1 g: 0.1] }
+event pump[6] = if Quake > 0.5 g then 0.5 else 0.1
+event Rare = 0.5
+event Tank = 1e-5
+gate G = all(pump[0], pump[1]) or all(pump[2], pump[3], pump[4], pump[5], Rare) or Tank`
+	p := compile(t, model, compiler.Options{CutSets: true})
+	sets := run(t, p, runtime.Query{CutSets: &runtime.CutSetQuery{Top: 1, Convergence: true}})["G"].CutSets
+	sums := []float64{0.034, 0.034 + 0.00317, 0.034 + 0.00317, 0.034 + 0.00317 + 1e-5}
+	if len(sets.Convergence) != len(sums) || len(sets.Top) != 1 || sets.Count.Int64() != 3 || *sets.Cutoff != 0 {
+		t.Fatalf("got %+v", sets)
+	}
+	for i, row := range sets.Convergence {
+		expectWithin(t, "the cut-off", &row.Cutoff, math.Pow10(-2-i), 0)
+		expectWithin(t, "the sum", &row.RareEvent, sums[i], 1e-12)
+	}
+}
+
 func TestEstimatesDoNotDependOnTheCores(t *testing.T) {
 	p := withoutDiagrams(t, compile(t, station(rand.New(rand.NewPCG(1, 1)), false), compiler.Options{CutSets: true}))
 	query := runtime.Query{Targets: []string{"Lost"}, Importance: true, CutSets: &runtime.CutSetQuery{Top: 5},

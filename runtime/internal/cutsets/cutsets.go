@@ -55,6 +55,12 @@ func Of(
 				"events, has too many companions, or has soft evidence. They are left out."}, nil
 		}
 	}
+	if query.Convergence && suitsDiagrams(t, query) {
+		sets, notes, err = convergeOnDiagrams(ctx, solution, t, query)
+		if sets != nil || err != nil && !errors.Is(err, zbdd.ErrTooLarge) {
+			return sets, notes, err
+		}
+	}
 	needsGates := t.Estimated || query.Convergence
 	if needsGates && !t.HasGates() && len(t.Terms) > 0 {
 		return nil, nil, errors.New("the program lacks the gates that a study of convergence needs; run the sources")

@@ -130,10 +130,7 @@ func convergenceOf(parts []part, likelihood float64) []report.Convergence {
 			row.RareEvent += totals.RareEvent / likelihood
 			row.MCUB += totals.MCUB / likelihood
 		}
-		if len(rows) > 0 && rows[len(rows)-1].MCUB > 0 {
-			row.Change = new(row.MCUB/rows[len(rows)-1].MCUB - 1)
-		}
-		rows = append(rows, row)
+		rows = appendRow(rows, row)
 	}
 	return rows
 }
