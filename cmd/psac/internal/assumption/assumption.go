@@ -24,6 +24,9 @@ type Assumption struct {
 
 const libraryPrefix = "std/"
 
+// IsLibrary reports whether a file, as positions name it, is of the standard library.
+func IsLibrary(file string) bool { return strings.HasPrefix(file, libraryPrefix) }
+
 func isMarked(text string) bool {
 	text = strings.ToLower(text)
 	return strings.Contains(text, "assume") || strings.Contains(text, "assumption")

@@ -62,8 +62,8 @@ func TestALimitOnSheetsIsAdmitted(t *testing.T) {
 		tops := randomGates(t)
 		f := Paginate(1, tops)
 		marked := strings.Contains(f.Draw(func(*graph.Node) Note { return Note{} })[0].SVG, "not drawn")
-		if cut := len(Paginate(1000, tops).sheets) > 1; marked != cut || (f.Undrawn > 0) != cut {
-			t.Fatalf("cut: %t, marked: %t, undrawn: %d", cut, marked, f.Undrawn)
+		if cut := len(Paginate(1000, tops).sheets) > 1; marked != cut || (f.Undrawn != nil) != cut {
+			t.Fatalf("cut: %t, marked: %t, undrawn: %d", cut, marked, len(f.Undrawn))
 		}
 	})
 }

@@ -146,7 +146,7 @@ func (s *treeSheet) endRow(p path, left, y float64, widths [3]float64) {
 		}
 	}
 	tooltip := strings.TrimSpace(p.end().Path + " " + p.end().Label)
-	s.Keyed(note.Key, func() { s.Group(tooltip, "", draw) })
+	s.Keyed(note.Key, tooltip, "", draw)
 }
 
 func isEmpty(text string) bool { return text == "" }
@@ -183,13 +183,17 @@ func (s *treeSheet) headings() {
 		}
 	}
 	s.top = start + tall
+	var rules [][]svg.Point
+	for i := range s.columns {
+		rules = append(rules, []svg.Point{{X: s.left(i), Y: s.top}, {X: s.left(i), Y: s.y(len(s.paths)-1) + 8}})
+	}
+	s.Lines("", svg.Pen{Stroke: svg.Rule}, rules...)
 	for i, c := range s.columns {
 		x, pen := s.left(i), svg.Pen{Stroke: svg.Muted, Fill: svg.Shade}
 		_, link := s.Sheet(c.Gate)
 		if s.Heading != nil {
 			pen = s.Heading(c.Question).on(pen)
 		}
-		s.Line(svg.Pen{Stroke: svg.Rule}, svg.Point{X: x, Y: s.top}, svg.Point{X: x, Y: s.y(len(s.paths)-1) + 8})
 		s.Group(strings.TrimSpace(c.Label+" "+c.Subject), link, func() {
 			s.Rect(x, start, s.pitch, tall, pen)
 			for j, line := range lines[i] {
@@ -210,7 +214,7 @@ func (s *treeSheet) branch(b *graph.Branch, fork svg.Point, depth, first, last i
 		at = columnOf(s.columns, b.Fork)
 	}
 	split, y := s.left(at), s.y(first)
-	s.Keyed(s.Branch(b).Key, func() { s.Line(pen, fork, svg.Point{X: fork.X, Y: y}, svg.Point{X: split, Y: y}) })
+	s.Lines(s.Branch(b).Key, pen, []svg.Point{fork, {X: fork.X, Y: y}, {X: split, Y: y}})
 	for row := first; b.Fork != nil && row < last; {
 		next, end := s.paths[row][depth+1], row+1
 		for end < last && s.paths[end][depth+1] == next {
@@ -234,7 +238,7 @@ func (s *treeSheet) answer(b *graph.Branch, x, y float64) {
 		}
 		shown = s.mark(slices.Index(s.keyed, text))
 	}
-	s.Group(text, "", func() { s.Text(x, y, shown, font) })
+	s.Text(x, y, shown, font)
 }
 
 // mark is an answer's initial, with a number if an earlier one has the same.

@@ -39,15 +39,24 @@ const (
 
 func outline() svg.Pen { return svg.Pen{Stroke: svg.Ink, Fill: svg.White} }
 
-func wire() svg.Pen { return svg.Pen{Stroke: svg.Ink} }
-
 // painter draws one sheet.
 type painter struct {
 	svg.Canvas
 	trees  *FaultTrees
 	number int
 	note   func(*graph.Node) Note
+
+	wires  [][]svg.Point
+	placed []placed
 }
+
+// placed is a cell, and the middle of its top.
+type placed struct {
+	*cell
+	at svg.Point
+}
+
+func (p *painter) join(points ...svg.Point) { p.wires = append(p.wires, points) }
 
 // Draw returns the sheets, with a note on each node.
 func (f *FaultTrees) Draw(note func(*graph.Node) Note) []Sheet {
@@ -66,7 +75,11 @@ func (f *FaultTrees) Draw(note func(*graph.Node) Note) []Sheet {
 		font := svg.Font{Size: 14, Bold: true}
 		p.Text(4, 16, font.Fit(title, width-8), font)
 		p.origins(s.from, width)
-		p.draw(s.root, (width-float64(columns*columnWidth))/2, titleHeight)
+		p.place(s.root, (width-float64(columns*columnWidth))/2, titleHeight)
+		p.Lines("", svg.Pen{Stroke: svg.Ink}, p.wires...)
+		for _, c := range p.placed {
+			p.node(c.cell, c.at.X, c.at.Y)
+		}
 		picture := p.Picture(title, width, float64(titleHeight+rows*rowHeight-12))
 		sheets = append(sheets, Sheet{picture, f.anchor(i + 1)})
 	}
@@ -93,21 +106,21 @@ func (p *painter) origins(from []int, width float64) {
 	}
 }
 
-// draw paints a cell and what is under it, and returns the x of its middle.
-func (p *painter) draw(c *cell, left, top float64) float64 {
+// place lays out a cell and what is under it, and returns the x of its middle.
+func (p *painter) place(c *cell, left, top float64) float64 {
 	wide, _ := c.size()
 	middle, bus := left+float64(wide*columnWidth)/2, top+rowHeight-9
 	first, last := middle, middle
 	for _, column := range c.columns() {
 		drop := left + 3
 		if len(column) == 1 {
-			drop = p.draw(column[0], left, top+rowHeight)
-			p.Line(wire(), svg.Point{X: drop, Y: bus}, svg.Point{X: drop, Y: top + rowHeight})
+			drop = p.place(column[0], left, top+rowHeight)
+			p.join(svg.Point{X: drop, Y: bus}, svg.Point{X: drop, Y: top + rowHeight})
 		}
 		for i := 0; len(column) > 1 && i < len(column); i++ {
 			y := top + float64((i+1)*rowHeight)
-			side := p.draw(column[i], left+3, y) - boxWidth/2
-			p.Line(wire(), svg.Point{X: drop, Y: bus}, svg.Point{X: drop, Y: y + boxHeight/2},
+			side := p.place(column[i], left+3, y) - boxWidth/2
+			p.join(svg.Point{X: drop, Y: bus}, svg.Point{X: drop, Y: y + boxHeight/2},
 				svg.Point{X: side, Y: y + boxHeight/2})
 		}
 		wide, _ := column[0].size()
@@ -116,10 +129,10 @@ func (p *painter) draw(c *cell, left, top float64) float64 {
 	stem := top + boxHeight + 5
 	if len(c.inputs) > 0 {
 		stem = bus
-		p.Line(wire(), svg.Point{X: first, Y: bus}, svg.Point{X: last, Y: bus})
+		p.join(svg.Point{X: first, Y: bus}, svg.Point{X: last, Y: bus})
 	}
-	p.Line(wire(), svg.Point{X: middle, Y: top}, svg.Point{X: middle, Y: stem})
-	p.node(c, middle, top)
+	p.join(svg.Point{X: middle, Y: top}, svg.Point{X: middle, Y: stem})
+	p.placed = append(p.placed, placed{c, svg.Point{X: middle, Y: top}})
 	return middle
 }
 
@@ -146,7 +159,7 @@ func (p *painter) node(c *cell, x, top float64) {
 			symbol(&p.Canvas, n, x, y)
 		}
 	}
-	p.Keyed(note.Key, func() { p.Group(tooltip, link, draw) })
+	p.Keyed(note.Key, tooltip, link, draw)
 }
 
 func (p *painter) box(n *graph.Node, note Note, x, top float64) {

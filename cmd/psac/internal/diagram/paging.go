@@ -38,8 +38,10 @@ type FaultTrees struct {
 	home map[*graph.Node]int
 	// rest marks the nodes that stand for the further inputs of a wide gate.
 	rest map[*graph.Node]bool
-	// Undrawn counts the gates that the limit on sheets left out, or cut short.
-	Undrawn int
+	// Undrawn holds the named gates that the limit on sheets left out, or cut short.
+	Undrawn []*graph.Node
+	// restOf leads from a wide gate to the node that stands for its further inputs.
+	restOf map[*graph.Node]*graph.Node
 	// Series starts the id of each sheet, to tell apart two sets of sheets in one page.
 	Series string
 	// skipped holds the numbers of the sheets that are not to be drawn.
@@ -49,7 +51,7 @@ type FaultTrees struct {
 // Paginate gives each top a sheet, and what does not fit there further sheets, nearest
 // the top first, up to a limit. One list of tops is finished before the next is begun.
 func Paginate(limit int, lists ...[]*graph.Node) *FaultTrees {
-	f := &FaultTrees{home: map[*graph.Node]int{}, rest: map[*graph.Node]bool{}}
+	f := &FaultTrees{home: map[*graph.Node]int{}, rest: map[*graph.Node]bool{}, restOf: map[*graph.Node]*graph.Node{}}
 	open := func(n *graph.Node, owner string) {
 		if f.home[n] == 0 && len(f.sheets) < limit {
 			f.sheets = append(f.sheets, &sheet{root: &cell{node: n, owner: cmp.Or(n.Name, owner)}})
@@ -70,17 +72,25 @@ func Paginate(limit int, lists ...[]*graph.Node) *FaultTrees {
 			}
 		}
 	}
+	whole := map[*graph.Node]bool{}
 	Reach(slices.Concat(lists...), func(n *graph.Node) {
-		if n.IsGate() && f.home[n] == 0 {
-			f.Undrawn++
+		if n.IsGate() && n.Name != "" && !f.isWhole(n, whole) {
+			f.Undrawn = append(f.Undrawn, n)
 		}
 	})
-	for rest := range f.rest {
-		if f.home[rest] == 0 {
-			f.Undrawn++
-		}
-	}
 	return f
+}
+
+// isWhole reports whether a gate is drawn with all its inputs, down to those that have names. It keeps its answers.
+func (f *FaultTrees) isWhole(n *graph.Node, whole map[*graph.Node]bool) bool {
+	if answer, known := whole[n]; known {
+		return answer
+	}
+	lacking := func(part *graph.Node) bool {
+		return part != nil && part.IsGate() && part.Name == "" && !f.isWhole(part, whole)
+	}
+	whole[n] = f.home[n] != 0 && !lacking(f.restOf[n]) && !slices.ContainsFunc(n.Inputs, lacking)
+	return whole[n]
 }
 
 // Reach visits some nodes and all under them, each once.
@@ -132,7 +142,8 @@ func (f *FaultTrees) develop(c *cell) {
 	inputs := c.node.Inputs
 	if len(inputs) > maxInputs {
 		rest := &graph.Node{Kind: graph.Same, Inputs: inputs[maxInputs-1:]}
-		rest.Label, f.rest[rest] = fmt.Sprintf("%d more inputs of the same gate", len(rest.Inputs)), true
+		rest.Label = fmt.Sprintf("%d more inputs of the same gate", len(rest.Inputs))
+		f.rest[rest], f.restOf[c.node] = true, rest
 		inputs = append(slices.Clone(inputs[:maxInputs-1]), rest)
 	}
 	c.inputs = make([]*cell, len(inputs))

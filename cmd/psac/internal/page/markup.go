@@ -20,6 +20,37 @@ func Class(name string) Attributes { return Attributes{"class": name} }
 // Text escapes some words.
 func Text(words string) HTML { return HTML(svg.Escape(words)) }
 
+// Breakable escapes some words, and lets a long name or path break after a dot or a slash, and so not within a word.
+func Breakable(words string) HTML {
+	const long = 26 // bytes
+	var b strings.Builder
+	for word := range strings.SplitAfterSeq(words, " ") {
+		start := 0
+		for i := 1; len(word) > long && i < len(word); i++ {
+			isDigit := word[i] >= '0' && word[i] <= '9'
+			if word[i-1] == '/' || word[i-1] == '.' && !isDigit && !strings.Contains(word, "/") {
+				b.WriteString(svg.Escape(word[start:i]) + "<wbr/>")
+				start = i
+			}
+		}
+		b.WriteString(svg.Escape(word[start:]))
+	}
+	return HTML(b.String())
+}
+
+// Prose escapes some sentences, and keeps the dashes of an option on one line with its name.
+func Prose(sentences string) HTML {
+	var b strings.Builder
+	for word := range strings.SplitAfterSeq(sentences, " ") {
+		if option := strings.TrimSpace(word); strings.HasPrefix(option, "--") {
+			b.WriteString(string(Tag("span", Class("option"), Text(option))) + word[len(option):])
+		} else {
+			b.WriteString(svg.Escape(word))
+		}
+	}
+	return HTML(b.String())
+}
+
 // Tag returns an element. Its name and the names of its attributes must be constants.
 func Tag(name string, attributes Attributes, inner ...HTML) HTML {
 	var b strings.Builder

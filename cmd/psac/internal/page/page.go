@@ -49,7 +49,7 @@ func (p *Page) Paragraph(text string) { p.Add(Tag("p", nil, Text(text))) }
 func (p *Page) Note(text string) { p.Add(Note(text)) }
 
 // Note returns some words in small print.
-func Note(text string) HTML { return Tag("p", Class("note"), Text(text)) }
+func Note(text string) HTML { return Tag("p", Class("note"), Prose(text)) }
 
 // Chapter starts a part of the page, and lists it in the contents.
 func (p *Page) Chapter(id, title string) {

@@ -33,12 +33,13 @@ type Row struct {
 func TableOf(caption string, table *render.Table, links map[string]string) *Table {
 	const long = 32 // bytes of a cell that may break within a word
 	t := &Table{Caption: caption, Rows: make([]Row, len(table.Rows))}
-	for i, c := range table.Columns() {
+	columns, labels := withoutLabels(table.Columns())
+	for i, c := range columns {
 		column := Column{Heading: c.Heading, Numeric: c.Numeric}
 		for row, text := range c.Cells {
-			cell := Text(text)
-			if i == 0 {
-				cell = Link(links[text], text)
+			cell := Breakable(text)
+			if i == 0 && links[text] != "" {
+				cell = Tag("a", Attributes{"href": "#" + links[text]}, cell)
 			} else if c.Numeric && text == "FAILS" {
 				cell = Tag("strong", Class("fails"), cell)
 			}
@@ -47,7 +48,21 @@ func TableOf(caption string, table *render.Table, links map[string]string) *Tabl
 		}
 		t.Columns = append(t.Columns, column)
 	}
+	for row, label := range labels {
+		if label != "" {
+			t.Rows[row].Cells[0] += " " + Tag("small", Class("label"), Text(label))
+		}
+	}
 	return t
+}
+
+// withoutLabels takes the labels out of a table that has no room for them, to go under the names.
+func withoutLabels(columns []render.Column) (rest []render.Column, labels []string) {
+	const roomy = 5 // columns
+	if last := len(columns) - 1; last >= roomy && columns[last].Heading == "Label" {
+		return columns[:last], columns[last].Cells
+	}
+	return columns, nil
 }
 
 func (c Column) attributes() Attributes {

@@ -54,7 +54,16 @@ func ratioOrZero(r *runtime.Ratio) float64 {
 
 // withinError writes no more digits than an error allows.
 func withinError(r *runtime.Ratio, err float64, format func(float64, int) string) string {
-	return optional(r, func(x float64) string { return format(x, digitsOf(x, err, 1)) })
+	return optional(r, func(x float64) string { return format(WithoutRoundoff(x), digitsOf(x, err, 1)) })
+}
+
+// WithoutRoundoff makes 1 of a ratio whose two sides differ only by having been summed in different orders.
+func WithoutRoundoff(ratio float64) float64 {
+	const roundoff = 1e-14
+	if math.Abs(ratio-1) < roundoff {
+		return 1
+	}
+	return ratio
 }
 
 func plusOrMinus(err *runtime.Ratio) string {

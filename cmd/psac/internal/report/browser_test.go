@@ -4,7 +4,10 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"os"
 	"regexp"
+	"strconv"
+	"strings"
 	"sync"
 	"testing"
 
@@ -91,19 +94,40 @@ func TestInABrowserAReaderSearchesSlicesAndHighlights(t *testing.T) {
 	d := written(t, studyOf(t, "testdata/plant.psa", runtime.Query{}))
 	url := "file://" + saved(t, "report.html", d.HTML(nil))
 	b := browse(t, url)
-	reload := func() {
-		b.evaluate("window.old = true")
-		b.call("Page.navigate", `{"url":%s}`, quoted(url))
-		b.await(`!window.old && document.querySelector("main") && document.readyState == "complete"`)
-	}
 	for _, use := range []func(*tab){searchByKeyboard, sliceByKeyboard, highlightByKeyboard, useTheMouse} {
 		use(b)
-		reload()
+		b.open(url)
 	}
 	b.call("Emulation.setScriptExecutionDisabled", `{"value":true}`)
-	reload()
+	b.open(url)
 	b.expect(`document.querySelectorAll("button, input, select").length`, "0")
 	b.expect(`document.body.innerText.includes("After A storm (Storm): Operators do not bleed")`, "true")
+}
+
+// The summaries are as full as one can be: three outcomes with their distributions, and then many requirements.
+func TestInABrowserTheSummaryFitsOnePage(t *testing.T) {
+	t.Parallel()
+	const wide, tall = 688, 934 // pixels within the margins: across A4, and down Letter
+	var goals strings.Builder
+	for i := range 14 {
+		fmt.Fprintf(&goals, "requirement Goal%d = frequency(CoreDamage) < %d / yr\n", i, i+1)
+	}
+	model := string(must(os.ReadFile("../../../../examples/what_if/reactor.psa")))
+	var b *tab
+	for _, text := range []string{model, model + goals.String()} {
+		url := "file://" + saved(t, "report.html", written(t, studyOf(t, saved(t, "m.psa", text), runtime.Query{})).HTML(nil))
+		if b == nil {
+			b = browse(t, url)
+		} else {
+			b.open(url)
+		}
+		b.call("Emulation.setEmulatedMedia", `{"media":"print"}`)
+		b.evaluate(fmt.Sprintf(`document.body.style.width = "%dpx"`, wide))
+		bottom := b.evaluate(`Math.ceil(all(".after-summary")[0].getBoundingClientRect().bottom + scrollY)`)
+		if pixels, err := strconv.Atoi(bottom); err != nil || pixels > tall {
+			t.Errorf("the summary takes %s of the %d pixels of a page", bottom, tall)
+		}
+	}
 }
 
 func searchByKeyboard(b *tab) {
@@ -143,7 +167,7 @@ func highlightByKeyboard(b *tab) {
 	b.tabTo("button.show")
 	b.press("Enter")
 	b.expect(litNames, "Dark,Diesel,NoFeed,NoPower,Storm.Dry")
-	b.expect(`all("svg .lit > path").length`, "3")
+	b.expect(`all("path.lit").length`, "3")
 	b.expect(feedValue, "0.5")
 	b.press("Tab", "Enter")
 	b.expect(focused+` + ": " + titleOf(all(".found")[0])`, "Sheet 1: NoFeed: NoFeed Feedwater is lost OR")

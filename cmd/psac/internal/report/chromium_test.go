@@ -80,6 +80,14 @@ func browse(t *testing.T, url string) *tab {
 	return b
 }
 
+// open loads another page, or the same afresh.
+func (b *tab) open(url string) {
+	b.t.Helper()
+	b.evaluate("window.old = true")
+	b.call("Page.navigate", `{"url":%s}`, quoted(url))
+	b.await(`!window.old && document.querySelector("main") && document.readyState == "complete"`)
+}
+
 func quoted(text string) string { return string(must(json.Marshal(text))) }
 
 type reply struct {

@@ -22,8 +22,7 @@ func (w *writer) compose() page.HTML {
 		}
 	}
 	w.summary(links)
-	w.Chapter("results", "Results")
-	w.Blocks(render.Summary(w.Report).Blocks, links)
+	smallerPaths := w.tableOfResults(links)
 	w.claims()
 	w.studies()
 	w.rules(links)
@@ -37,6 +36,7 @@ func (w *writer) compose() page.HTML {
 	for _, write := range details {
 		write()
 	}
+	w.paths(smallerPaths, links)
 	w.draw(drawings)
 	w.data(drawings)
 	return w.head("Probabilistic safety assessment") + verdict(w.Report) + w.Contents() + w.Body()
@@ -138,7 +138,7 @@ func (w *writer) basis() {
 func (w *writer) listOmissions() {
 	var items []page.HTML
 	for _, omission := range w.omissions {
-		items = append(items, page.Tag("li", nil, page.Text(omission)))
+		items = append(items, page.Tag("li", nil, page.Prose(omission)))
 	}
 	if items != nil {
 		w.Add(page.Tag("p", page.Class("caption"), "Not in this report"), page.Tag("ul", nil, items...))
@@ -157,7 +157,7 @@ func (w *writer) assumptions() {
 	library := page.Table{Caption: "Marked in the libraries that it imports", Columns: columns}
 	for _, a := range found {
 		row := page.Row{Cells: []page.HTML{
-			page.Text(fmt.Sprint(a.At.File, ":", a.At.Line)), page.Text(a.Remark) + page.Preformatted(a.Covers),
+			page.Breakable(fmt.Sprint(a.At.File, ":", a.At.Line)), page.Text(a.Remark) + page.Preformatted(a.Covers),
 		}}
 		if a.InLibrary {
 			library.Rows = append(library.Rows, row)

@@ -41,6 +41,7 @@ const (
 	outcomeOfConcern = iota
 	otherResult
 	pathOfConcern
+	pathWithNoOutcome
 	goodOutcome
 	goodPath
 )
@@ -53,7 +54,9 @@ func (w *writer) placeOf(r runtime.Result) int {
 		return outcomeOfConcern
 	case good:
 		return goodPath
-	case r.Kind == runtime.SequenceKind:
+	case isPath(r) && r.Outcome == "":
+		return pathWithNoOutcome
+	case isPath(r):
 		return pathOfConcern
 	}
 	return otherResult

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"html"
 	"os"
 	"regexp"
@@ -61,7 +62,7 @@ func TestACutSetGivesTheProbabilitiesThatItWasComputedWith(t *testing.T) {
 		"After A storm (Storm) : Operators do not bleed (Bleed, 0.4 as set) and "+
 			"The diesel fails to start (Diesel, probability changed by a setting) . Fails NoFeed. Path Storm.Dry.",
 		"After Trip: Operators do not bleed (Bleed, 0.1) , Motor occurs (0.01) and The turbine pump fails (Turbine, 0.02) .",
-		"NoFeed 2.0000e-04 2.0000e-04 4.7057e-02 Storm") // 1 − exp(−0.048) × (1 − 2e-4)
+		"is lost 2.0000e-04 2.0000e-04 4.7057e-02 Storm") // 1 − exp(−0.048) × (1 − 2e-4)
 }
 
 func TestABoxNeverShowsAValueThatNoPathHas(t *testing.T) {
@@ -93,4 +94,54 @@ gate G = any(a) and any(b) and (c or a[0] or b[0])
 rules Review { delete [a[0], b[0]] }`
 	expect(t, read(written(t, studyOf(t, saved(t, "m.psa", model), runtime.Query{})).Body),
 		"G: convergence with the cut-off", "What the rules did With and without rules", "Review 1")
+}
+
+func TestAGateThatIsNotDrawnIsWrittenOut(t *testing.T) {
+	s := studyOf(t, "testdata/plant.psa", runtime.Query{})
+	s.Sheets = 0
+	expect(t, read(written(t, s).Body, "fault-trees", "data"),
+		"NoFeed NoPower or NoPumps 2.0e-4 to 0.5 Feedwater is lost", "NoPumps Turbine and Motor 2.00e-04")
+}
+
+func TestModelDataGivesTheValueOnPathsAndOnlyTheLibraryDataThatIsUsed(t *testing.T) {
+	path := plantWith(t, "event Motor = 0.01", "import \"std/nrc\"\nevent Spare = nrc.`EDG-FTS`\nevent Motor = 0.01")
+	_, data, _ := strings.Cut(written(t, studyOf(t, path, runtime.Query{})).Body, `id="data"`)
+	data = read(data)
+	expect(t, data, "NoFeed 2.0000e-04 2.0e-4 to 0.5 Feedwater is lost", "nrc.EDG-FTS beta(")
+	if strings.Contains(data, "PO-LOOP") {
+		t.Errorf("a parameter that nothing uses is listed: %s", data)
+	}
+}
+
+func TestAGateWithNoValueAloneCostsTheOthersNothing(t *testing.T) {
+	path := plantWith(t, "house Dark = false", "initiator Dark = 0.01 / yr", "initiator = 0.01 / yr\n  set Dark = true",
+		"initiator = Dark", "requirement Goal", "scenario Worn { set Motor = 0.1 }\nrequirement Goal")
+	expect(t, read(written(t, studyOf(t, path, runtime.Query{})).Body), "NoPumps 2.00e-04 AND",
+		"The gates that hold an initiator have no values",
+		"Damage Worn +1.8090e-04 / yr") // (1 + 0.01 × 0.5) × 0.1 × 0.02 × (0.1 − 0.01)
+}
+
+func TestManyPathsFollowTheDetailsAndPhasesShareATable(t *testing.T) {
+	model := "event e[6] = 0.1\nhouse H = false\noutcome Lost\n" +
+		"alignment Y {\nphase Up { fraction = 0.75 }\nphase Down { fraction = 0.25, set H = true }\n}\n" +
+		"sequence T6 { if H { end Lost as A } else { end Lost as B } }\n"
+	for i := range 6 {
+		model += fmt.Sprintf("sequence T%d {\n%s\nif e[%[1]d] { goto T%[3]d as F } else { goto T%[3]d as W }\n}\n",
+			i, map[int]string{0: "initiator = 1 / yr"}[i], i+1)
+	}
+	body := written(t, studyOf(t, saved(t, "m.psa", model), runtime.Query{})).Body
+	expect(t, read(body, "results", "basis"), "These are 25 of the 128 paths")
+	expect(t, read(body, "paths", "event-trees"), "T0.F.F.F.F.F.F.A Lost 2.5000e-07", "The share of each phase",
+		"T0.F.F.F.F.F.F.B 7.5000e-07 / yr 100.0% 0.0%")
+	if headings := strings.Count(body, "<h3"); headings != 1 {
+		t.Errorf("%d results have details, where the outcome stands for its paths", headings)
+	}
+}
+
+func TestEventsThatAreAlikeAreNamedTogether(t *testing.T) {
+	const model = `event pump[3] "A pump fails" = 0.1
+event valve[2] "A valve sticks" = 0.2
+gate G = all(pump, valve)`
+	expect(t, read(written(t, studyOf(t, saved(t, "m.psa", model), runtime.Query{})).Body),
+		"A pump fails, 3 times (pump[0], pump[1], pump[2], each 0.1) , A valve sticks (valve[0], 0.2) and A valve sticks")
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/psa-lang/psac/cmd/psac/internal/assumption"
 	"github.com/psa-lang/psac/cmd/psac/internal/diagram"
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
 	"github.com/psa-lang/psac/cmd/psac/internal/page"
@@ -17,6 +18,7 @@ import (
 func (w *writer) data(d drawings) {
 	drawn, links := map[*graph.Node]bool{}, map[string]string{}
 	diagram.Reach(d.tops, func(n *graph.Node) { drawn[n] = true })
+	unused := w.unusedLibraryParams()
 	var parts []page.HTML
 	for _, group := range []struct {
 		kind    lang.DeclKind
@@ -30,12 +32,12 @@ func (w *writer) data(d drawings) {
 		{lang.AlignmentDecl, "Alignment"}, {lang.MetricDecl, "Metrics"},
 	} {
 		table := render.NewTable("Name", "Definition", "Set to", ">Probability", ">Frequency / yr", ">Estimate", ">Error",
-			"Label")
+			">On its paths", "Label")
 		total := 0
 		for _, decl := range w.trees.Decls {
 			name := decl.Name.Text
 			n, r := w.trees.Node(name), w.results[name]
-			if decl.Kind != group.kind || decl.Kind == lang.GateDecl && r.Name == "" ||
+			if decl.Kind != group.kind || unused[name] || decl.Kind == lang.GateDecl && r.Name == "" ||
 				decl.Kind == lang.EventDecl && w.Query.Targets != nil && !drawn[n] {
 				continue
 			}
@@ -43,7 +45,7 @@ func (w *writer) data(d drawings) {
 			if total <= listedDecls {
 				links[name] = d.faults.Anchor(n)
 				table.Add(name, definition(decl), w.override(name), number(r.Probability),
-					number(r.Frequency), estimate(r), doubt(r), description(decl))
+					number(r.Frequency), estimate(r), doubt(r), w.otherValueOnPaths(n), description(decl))
 			}
 		}
 		if total > 0 {
@@ -52,14 +54,63 @@ func (w *writer) data(d drawings) {
 			parts = append(parts, listed.HTML())
 		}
 		if total > listedDecls {
-			parts = append(parts,
-				page.Note(fmt.Sprintf("These are the first %d of %d. The inputs hold the rest.", listedDecls, total)))
+			parts = append(parts, restNote(total))
 		}
 	}
-	if parts != nil {
-		w.Chapter("data", "Model data")
-		w.Add(parts...)
+	if parts == nil {
+		return
 	}
+	w.Chapter("data", "Model data")
+	if w.views != nil {
+		w.Note("A probability here is as declared. Where the paths that ask about it give it another, that is beside it.")
+	}
+	if len(unused) > 0 {
+		w.Note(fmt.Sprintf("The parameters of libraries that the model does not use are left out: %d.", len(unused)))
+	}
+	w.Add(parts...)
+}
+
+func restNote(total int) page.HTML {
+	if total <= listedDecls {
+		return ""
+	}
+	return page.Note(fmt.Sprintf("These are the first %d of %d. The inputs hold the rest.", listedDecls, total))
+}
+
+// otherValueOnPaths is empty unless the settings of paths change a node's value. The node may be nil.
+func (w *writer) otherValueOnPaths(n *graph.Node) string {
+	if n == nil || w.valueOnPaths(n) == w.valueOf(n) {
+		return ""
+	}
+	return w.valueOnPaths(n)
+}
+
+// unusedLibraryParams names the standard library's own parameters that nothing else in the model rests on.
+func (w *writer) unusedLibraryParams() map[string]bool {
+	unused := map[string]bool{}
+	var open []*lang.Decl
+	for _, d := range w.trees.Decls {
+		if d.Kind == lang.ParamDecl && assumption.IsLibrary(d.Position().File) && w.override(d.Name.Text) == "" {
+			unused[d.Name.Text] = true
+		} else {
+			open = append(open, d)
+		}
+	}
+	seen := map[lang.Expr]bool{} // flattened expressions share their parts
+	for ; len(open) > 0 && len(unused) > 0; open = open[1:] {
+		for _, e := range graph.Expressions(open[0]) {
+			lang.Inspect(e, func(e lang.Expr) bool {
+				if name, ok := e.(*lang.Name); ok && unused[name.Text] {
+					delete(unused, name.Text)
+					open = append(open, w.trees.Decl(name.Text))
+				}
+				isNew := !seen[e]
+				seen[e] = true
+				return isNew
+			})
+		}
+	}
+	return unused
 }
 
 // The most rows in a table of declarations, in the file and on paper.
@@ -95,10 +146,14 @@ func definition(d *lang.Decl) string {
 		_, block, _ := strings.Cut(lang.Print([]*lang.Decl{{Kind: d.Kind, Name: d.Name, Rules: d.Rules}}), "\n")
 		text = strings.TrimSuffix(strings.Join(strings.Fields(block), " "), " }")
 	}
-	if at := d.Position(); len(text) > longest || strings.Contains(text, graph.TooLong) {
-		return fmt.Sprintf("see %s, line %d", at.File, at.Line)
+	if len(text) > longest || strings.Contains(text, graph.TooLong) {
+		return pointerTo(d)
 	}
 	return text
+}
+
+func pointerTo(d *lang.Decl) string {
+	return fmt.Sprintf("see %s, line %d", d.Position().File, d.Position().Line)
 }
 
 // description returns a declaration's label, and its attributes.

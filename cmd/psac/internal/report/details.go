@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/page"
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
@@ -9,12 +10,19 @@ import (
 	"github.com/psa-lang/psac/runtime"
 )
 
-// details returns a writer for each result that has more than a value, and notes its id.
-// A good result has none, unless it was asked for.
-func (w *writer) details(links map[string]string) (writers []func()) {
+// hasDetails reports whether a result has more than a value. A good one has none unless they were asked for, and nor
+// has a path that an outcome stands for.
+func (w *writer) hasDetails(r runtime.Result) bool {
 	asked := w.Query.Targets != nil || w.Query.CutSets != nil || w.Query.Importance || w.Query.Sweep != nil
+	isPart := isPath(r) && r.CutSets == nil && r.Importance == nil && r.Uncertainty == nil && r.Notes == nil &&
+		slices.ContainsFunc(w.Report.Results, func(o runtime.Result) bool { return o.Kind == runtime.OutcomeKind })
+	return (asked || !w.isGood(r) && !isPart) && render.Details(r).Blocks != nil
+}
+
+// details returns a writer for each result that has some, and notes its id.
+func (w *writer) details(links map[string]string) (writers []func()) {
 	eachResult(w.Report, func(r runtime.Result, of subject) {
-		if w.isGood(r) && !asked || render.Details(r).Blocks == nil {
+		if !w.hasDetails(r) {
 			return
 		}
 		id := fmt.Sprint("result-", len(writers)+1)
@@ -44,8 +52,8 @@ func (w *writer) result(r runtime.Result, of subject) {
 	named := r // as its charts call it
 	named.Name = of.String()
 	if r.Probability != nil || r.Frequency != nil || r.Value != nil || r.Lower != nil {
-		brief := runtime.Result{Name: named.Name, Kind: r.Kind, Method: r.Method, Estimate: r.Estimate, Unit: r.Unit}
-		w.Blocks(render.Summary(&runtime.Report{Results: []runtime.Result{brief}}).Blocks, nil)
+		w.Add(page.Tag("p", page.Class("lead"),
+			page.Tag("strong", nil, page.Text(render.HeadlineWithError(r)+".")), page.Text(" "+howKnown(r))))
 	}
 	w.part(r, runtime.Result{Exposure: tabulated(r.Exposure)}, fragilityCharts(named)...)
 	w.metric(named)
@@ -53,7 +61,7 @@ func (w *writer) result(r runtime.Result, of subject) {
 		w.part(r, runtime.Result{Uncertainty: &runtime.Uncertainty{Drivers: u.Drivers}}, uncertaintyCharts(named)...)
 	}
 	w.part(r, runtime.Result{States: r.States, Initiators: r.Initiators})
-	w.paths(r)
+	w.pathsOf(r)
 	w.part(r, runtime.Result{Phases: r.Phases})
 	w.cutSets(r, of)
 	w.part(r, runtime.Result{Difference: r.Difference})
@@ -84,26 +92,6 @@ func (w *writer) part(r, only runtime.Result, pictures ...svg.Picture) {
 		w.Figure("", picture)
 	}
 	w.Blocks(tablesOf(r, only), nil)
-}
-
-// paths lists all those of an outcome, where the text forms list the largest.
-func (w *writer) paths(r runtime.Result) {
-	const printed = 20
-	if len(r.Paths) < 2 {
-		return
-	}
-	table := render.NewTable("Path", ">Probability", ">Frequency / yr", ">Estimate "+r.Unit, ">Proven bounds", ">Share")
-	for _, path := range r.Paths {
-		share := ""
-		if path.Share != nil {
-			share = render.Percent(*path.Share)
-		}
-		table.Add(path.Name, number(path.Probability), number(path.Frequency), render.Estimated(path.Estimate),
-			render.Bounds(path.Estimate), share)
-	}
-	listed := page.TableOf("By path", table, nil)
-	listed.Printed = printed
-	w.Add(listed.HTML())
 }
 
 // metric gives one that is more than a number.

@@ -48,9 +48,9 @@ func (w *writer) planDrawings() drawings {
 	d.sheets = d.faults.Draw(func(n *graph.Node) diagram.Note {
 		return diagram.Note{Value: w.valueOnPaths(n), Key: w.keys.addNode(n)}
 	})
-	if d.faults.Undrawn > 0 {
-		w.omit("%d gates are not drawn, since the fault trees stop at %d sheets. "+
-			"For more, pass --sheets N, or choose results with --target.", d.faults.Undrawn, w.Sheets)
+	if d.faults.Undrawn != nil {
+		w.omit("%d gates are written out and not drawn, since the fault trees stop at %d sheets. "+
+			"For more, pass --sheets N, or choose results with --target.", len(d.faults.Undrawn), w.Sheets)
 	}
 	ends := w.endsOf(trees)
 	notes := diagram.Annotations{
@@ -156,7 +156,7 @@ func (w *writer) draw(d drawings) {
 		}
 		w.Figure(fmt.Sprint("et-", i+1), picture)
 	}
-	if len(d.sheets) == 0 {
+	if len(d.sheets)+len(d.faults.Undrawn) == 0 {
 		return
 	}
 	w.Chapter("fault-trees", "Fault trees")
@@ -164,13 +164,30 @@ func (w *writer) draw(d drawings) {
 		"A value is that of the gate or event taken alone, under the evidence and overrides of the results. " +
 		"One marked ≈ is integrated or estimated: the tables give its error. One marked ≤ is a proven bound.")
 	w.describeViews(d)
-	w.Add(page.Tag("figure", nil, page.Picture(d.faults.Key())))
+	if d.sheets != nil {
+		w.Add(page.Tag("figure", nil, page.Picture(d.faults.Key())))
+	}
 	if len(d.sheets) > 3 {
 		w.Add(indexOfSheets(d))
 	}
 	for _, sheet := range d.sheets {
 		w.Figure(sheet.Anchor, sheet.Picture)
 	}
+	w.writeOut(d.faults.Undrawn)
+}
+
+// writeOut gives as text the logic of the gates for which no sheet was left.
+func (w *writer) writeOut(gates []*graph.Node) {
+	table := render.NewTable("Gate", "Logic", ">Value", "Label")
+	for _, n := range gates[:min(listedDecls, len(gates))] {
+		decl := w.trees.Decl(n.Name)
+		logic := graph.Written(decl.Value)
+		if logic == graph.TooLong {
+			logic = pointerTo(decl)
+		}
+		table.Add(n.Name, logic, w.valueOnPaths(n), n.Label)
+	}
+	w.Add(page.TableOf("Gates that are not drawn", table, nil).HTML(), restNote(len(gates)))
 }
 
 func indexOfSheets(d drawings) page.HTML {

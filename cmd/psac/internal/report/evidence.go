@@ -45,7 +45,7 @@ func (w *writer) comparison() {
 			reported = append(reported, i)
 		}
 		switch {
-		case r.Kind == runtime.MetricKind || r.Kind == runtime.RequirementKind:
+		case r.Kind == runtime.MetricKind || r.Kind == runtime.RequirementKind || isFrequency(r):
 		case r.States != nil:
 			variables = append(variables, i)
 		default:
@@ -61,9 +61,16 @@ func (w *writer) comparison() {
 		}
 	}
 	mostMoved := func(list []int, count int) []int {
+		const mostTwins = 2 // of the parts that share a label, and so would crowd out the rest
 		// Twins differ in their last digits, which must not decide their order.
 		slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(float32(moved[b]), float32(moved[a])) })
-		return slices.DeleteFunc(list[:min(count, len(list))], func(i int) bool { return moved[i] < 1e-12 })
+		twins := map[string]int{}
+		list = slices.DeleteFunc(list, func(i int) bool {
+			label := p.Results[i].Label
+			twins[label]++
+			return moved[i] < 1e-12 || label != "" && twins[label] > mostTwins
+		})
+		return list[:min(count, len(list))]
 	}
 	variables, others = mostMoved(variables, chartedVariables), mostMoved(others, chartedRows)
 	shown := slices.Concat(reported, slices.DeleteFunc(slices.Concat(variables, others), func(i int) bool {
@@ -78,6 +85,9 @@ func (w *writer) comparison() {
 	table := &runtime.Report{Results: pick(p.Results), Evidence: p.Evidence, Notes: p.Notes}
 	for _, scenario := range p.Scenarios {
 		scenario.Results = pick(scenario.Results)
+		for i := len(reported); i < len(shown); i++ { // their columns say enough
+			scenario.Results[i].Difference = nil
+		}
 		table.Scenarios = append(table.Scenarios, scenario)
 	}
 	var tables []render.Block

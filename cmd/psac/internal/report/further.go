@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -25,6 +26,8 @@ const (
 	// correlatedSamples are fewer, since each is an integral over the common factors.
 	correlatedSamples = 100
 	valuedGates       = 300
+	// roughTolerance suits a value that is estimated only for the sake of its cut sets or importance.
+	roughTolerance = 0.05
 )
 
 // size is the number that ranks a result.
@@ -75,7 +78,8 @@ func (w *writer) analysed() []string {
 	if paths := of(runtime.SequenceKind); len(chosen) == 0 || w.Query.Targets != nil {
 		chosen = append(chosen, paths...)
 	} else if len(paths) > 0 && (w.Query.CutSets == nil || !w.Query.Importance) && w.Budget > 0 {
-		w.omit("Outcomes have cut sets and importance. For those of each path too, pass --cutsets and --importance.")
+		w.omit("Outcomes have details, such as cut sets and importance. For those of each path too, " +
+			"pass --cutsets and --importance.")
 	}
 	if len(chosen) > analysedResults && (w.Query.CutSets == nil || !w.Query.Importance) {
 		w.omit("Only the %d largest of %d results have cut sets and importance. For all, pass --cutsets and --importance.",
@@ -97,8 +101,9 @@ func (w *writer) addCutSetsAndImportance() {
 	if names != nil && w.Query.CutSets == nil {
 		q := w.about(names)
 		q.CutSets = &runtime.CutSetQuery{Top: min(listedCutSets, allCutSets/len(names))}
-		q.CutSets.Convergence = answer.IsEstimated(w.Report) // they are built to a cut-off anyway
-		if err := w.merge(q); err != nil {
+		err := w.mergeOrEstimate(q, "Cut sets are built from the gates, down to a cut-off, since counting all of them "+
+			"took too long. To insist, pass --cutsets N.")
+		if err != nil {
 			w.omit("Cut sets are left out: %v. To insist, pass --cutsets N.", err)
 		}
 		w.addConvergence()
@@ -106,10 +111,46 @@ func (w *writer) addCutSetsAndImportance() {
 	if names != nil && !w.Query.Importance {
 		q := w.about(names)
 		q.Importance = true
-		if err := w.merge(q); err != nil {
+		err := w.mergeOrEstimate(q, "Importance that has an error beside it is estimated from samples of the whole logic, "+
+			"since the exact measures took too long. For those, pass --importance.")
+		if err != nil {
 			w.omit("Importance is left out: %v. To insist, pass --importance.", err)
 		}
 	}
+}
+
+// mergeOrEstimate adds what no report may lack. If the exact answer is not had within the budget, it takes an
+// estimate, and says so with a caveat.
+func (w *writer) mergeOrEstimate(q runtime.Query, caveat string) error {
+	if answer.IsEstimated(w.Report) {
+		return w.merge(w.estimate(fromGates(q)))
+	}
+	if w.hasCostlyDiagrams() && w.merge(w.reuse(fromGates(q))) == nil {
+		return nil
+	}
+	if err := w.merge(w.further(q)); !errors.Is(err, errOverBudget) {
+		return err
+	}
+	q.Tolerance = max(q.Tolerance, roughTolerance)
+	more, err := w.estimate(fromGates(q))
+	if err == nil {
+		more.Notes = nil // they are of values that the report does not take
+		eachList(more, func(results []runtime.Result) {
+			for i := range results {
+				results[i].Notes = append(results[i].Notes, caveat)
+			}
+		})
+		w.omit("%s", caveat)
+	}
+	return w.merge(more, err)
+}
+
+// fromGates has any cut sets of a query built down to a cut-off, with counted work, as a study of convergence does.
+func fromGates(q runtime.Query) runtime.Query {
+	if q.CutSets != nil {
+		q.CutSets = &runtime.CutSetQuery{Top: q.CutSets.Top, Convergence: true}
+	}
+	return q
 }
 
 // addConvergence gives it to the results whose cut sets lack it, and are neither too few to need it nor too many.
@@ -125,8 +166,23 @@ func (w *writer) addConvergence() {
 	if q.Targets == nil {
 		return
 	}
-	if err := w.merge(q); err != nil {
+	more, err := w.further(q)
+	if err != nil {
 		w.omit("Convergence with the cut-off is left out: %v. To insist, pass --convergence.", err)
+		return
+	}
+	eachList(more, func(results []runtime.Result) { // their notes are of sets that the report does not list
+		for i := range results {
+			results[i].Notes = nil
+		}
+	})
+	w.mergeReport(more)
+}
+
+func eachList(report *runtime.Report, visit func([]runtime.Result)) {
+	visit(report.Results)
+	for _, scenario := range report.Scenarios {
+		visit(scenario.Results)
 	}
 }
 
@@ -146,7 +202,7 @@ func (w *writer) addDistributions() {
 	const remedy = "For distributions and confidence curves, pass --samples N."
 	if q.Targets == nil {
 		w.omit("Uncertainty is not propagated: uncertain values stand at their means. " + remedy)
-	} else if err := w.merge(q); err != nil {
+	} else if err := w.merge(w.further(q)); err != nil {
 		w.omit("Uncertainty is not propagated, and uncertain values stand at their means: %v. "+remedy, err)
 	} else {
 		w.omit("Only the results of the summary are sampled, %d times. The rest, and the requirements, "+
@@ -154,18 +210,20 @@ func (w *writer) addDistributions() {
 	}
 }
 
-// merge adds a further run's cut sets, importance, distributions and notes to the results.
-func (w *writer) merge(q runtime.Query) error {
-	more, err := w.further(q)
-	if err != nil {
-		return err
+// merge adds a further run's cut sets, importance, distributions and notes to the results, unless it failed.
+func (w *writer) merge(more *runtime.Report, err error) error {
+	if err == nil {
+		w.mergeReport(more)
 	}
+	return err
+}
+
+func (w *writer) mergeReport(more *runtime.Report) {
 	w.mergeResults("", w.Report.Results, more.Results)
 	for i, scenario := range more.Scenarios {
 		w.mergeResults(scenario.Name, w.Report.Scenarios[i].Results, scenario.Results)
 	}
 	w.Report.Notes = union(w.Report.Notes, more.Notes)
-	return nil
 }
 
 func (w *writer) mergeResults(scenario string, results, more []runtime.Result) {
@@ -260,9 +318,33 @@ func (w *writer) addValues(tops, headings []*graph.Node) {
 			gates = append(gates, n.Name)
 		}
 	}
-	if err := w.evaluate(gates); err != nil {
+	plain, initiated := w.byInitiator(gates)
+	if err := w.evaluate(plain); err != nil {
 		w.omit("The fault trees give values only for the gates that are results: %v.", err)
 	}
+	if err := w.evaluate(initiated); err != nil {
+		w.omit("The gates that hold an initiator have no values: %v.", err)
+	}
+}
+
+// byInitiator sets apart the gates that hold an initiator. Such a gate can have a meaning on a path and no value
+// alone, which must not cost the others theirs.
+func (w *writer) byInitiator(gates []string) (plain, initiated []string) {
+	var initiators []string
+	for _, d := range w.trees.Decls {
+		if d.Kind == lang.InitiatorDecl {
+			initiators = append(initiators, d.Name.Text)
+		}
+	}
+	holds := w.logic.Dependents(initiators)
+	for _, gate := range gates {
+		if holds[gate] {
+			initiated = append(initiated, gate)
+		} else {
+			plain = append(plain, gate)
+		}
+	}
+	return plain, initiated
 }
 
 // addPosterior compares the prior with the run's evidence or, if it has none, with
@@ -302,7 +384,8 @@ func (w *writer) addPosterior() {
 func (w *writer) suspects() []string {
 	gates, names := nodesUnder(w.withLooseEvents(w.trees.Gates))
 	if len(gates) <= valuedGates {
-		names = append(names, gates...)
+		plain, _ := w.byInitiator(gates)
+		names = append(names, plain...)
 	}
 	for _, d := range w.trees.Decls {
 		levels := d.Kind == lang.HazardDecl && slices.ContainsFunc(d.Fields, func(f *lang.Field) bool {

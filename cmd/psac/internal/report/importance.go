@@ -28,7 +28,8 @@ const (
 // mostImportant keeps the head of a list in order of Fussell-Vesely, and every significant event.
 func mostImportant(all []runtime.Importance) (kept []runtime.Importance) {
 	for i, event := range all {
-		if i < listedByShare || ratio(event.FussellVesely) >= significantShare || ratio(event.RAW) >= significantRise {
+		share := ratio(event.FussellVesely)
+		if i < listedByShare && share != 0 || share >= significantShare || ratio(event.RAW) >= significantRise {
 			kept = append(kept, event)
 		}
 	}
@@ -83,7 +84,7 @@ func shareCharts(of subject, all []runtime.Importance) []svg.Picture {
 		Axis:  plot.Axis{Title: "Share of the result removed if the event never occurs"},
 	}
 	for _, event := range contributors(all, chartedRows) {
-		share := ratio(event.FussellVesely)
+		share := render.WithoutRoundoff(ratio(event.FussellVesely))
 		bar := plot.Bar{Value: share, Text: render.Short(share)}
 		if doubt := ratio(event.FussellVeselyError); doubt > 0 {
 			bar.Range, bar.Text = &[2]float64{max(0, share-doubt), share + doubt}, fmt.Sprintf("≈%.2g", share)
@@ -91,8 +92,8 @@ func shareCharts(of subject, all []runtime.Importance) []svg.Picture {
 		}
 		chart.Rows = append(chart.Rows, plot.Row{Name: event.Name, Bars: []plot.Bar{bar}})
 	}
-	if len(chart.Rows) < 2 {
-		return nil
+	if len(chart.Rows) < 2 || chart.Rows[0].Bars[0].Text == chart.Rows[len(chart.Rows)-1].Bars[0].Text {
+		return nil // bars that are all alike say no more than the table
 	}
 	if len(chart.Rows) < len(all) {
 		chart.Title += fmt.Sprintf(", the highest %d of %d", len(chart.Rows), len(all))
@@ -104,7 +105,7 @@ func shareCharts(of subject, all []runtime.Importance) []svg.Picture {
 func significanceCharts(of subject, all []runtime.Importance) []svg.Picture {
 	const (
 		leastShare = 1e-6
-		fewest     = 3 // points, below which the table says it as well
+		fewest     = 3 // points apart, below which the table says it as well
 	)
 	chart := plot.Scatter{
 		Title:  of.String() + ": Fussell-Vesely against risk achievement worth",
@@ -133,7 +134,11 @@ func significanceCharts(of subject, all []runtime.Importance) []svg.Picture {
 			Tooltip: fmt.Sprintf("%s: Fussell-Vesely %.2g, RAW %.3g", event.Name, share, rise),
 		})
 	}
-	if len(chart.Points) < fewest {
+	places := map[[2]float32]bool{}
+	for _, p := range chart.Points {
+		places[[2]float32{float32(p.X), float32(p.Y)}] = true
+	}
+	if len(places) < fewest {
 		return nil
 	}
 	chart.Note = fmt.Sprintf("Of %d events, %d reach the line of Fussell-Vesely and %d that of RAW; their dots "+

@@ -134,10 +134,15 @@ func TestTheSameInputsGiveTheSameBytes(t *testing.T) {
 	}
 }
 
-func TestWhatDoesNotFitTheBudgetIsNamed(t *testing.T) {
+func TestOnlyWhatAReportCanDoWithoutIsLostToTheBudget(t *testing.T) {
 	s := studyOf(t, "../../../../examples/plant_sasq", runtime.Query{})
 	s.Budget = -1 // spent from the start
-	expect(t, written(t, s).Body, "Cut sets are left out: the work took more than", "Importance is left out", "CoreDamage")
+	expect(t, read(written(t, s).Body), "Cut sets are built from the gates", "the exact measures took too long",
+		"CoreDamage: Fussell-Vesely importance", "Minimal cut sets: ",
+		"no probabilities for events: the work took more than the --budget")
+	s.Query.Deadline = time.Unix(1, 0)
+	s.Budget = time.Hour
+	expect(t, read(written(t, s).Body), "Importance is left out: the work took more than the --time-limit allows")
 }
 
 func TestHashesAreOfTheBytesThatWereUsed(t *testing.T) {

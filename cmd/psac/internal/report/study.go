@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -30,8 +31,11 @@ import (
 // The limits that apply unless the user gives others.
 const (
 	DefaultBudget = 10 * time.Second
-	DefaultSheets = 200
+	DefaultSheets = 500
 )
+
+// noBudget is longer than any work takes.
+const noBudget time.Duration = math.MaxInt64
 
 // Study is a finished run, and how to report it.
 type Study struct {
@@ -184,24 +188,62 @@ func (w *writer) about(targets []string) runtime.Query {
 // further answers another query within the budget. Its error is a reason for a reader.
 func (w *writer) further(q runtime.Query) (report *runtime.Report, err error) {
 	err = w.withinBudget(func(ctx context.Context) error {
-		p, err := w.compile(ctx, &q, nil)
-		if err == nil {
-			w.glossary.Learn(p)
-			report, err = runtime.Run(ctx, p, q)
-		}
+		report, err = w.answer(ctx, q, answer.IsEstimated(w.Report)) // exact diagrams have been sought once
 		return err
 	})
 	return report, err
 }
 
+// estimate answers another query, with estimates where a diagram would take more than a moment. Their work is
+// counted, so the budget does not apply, and a busy machine gives the same answer as an idle one.
+func (w *writer) estimate(q runtime.Query) (report *runtime.Report, err error) {
+	err = w.within(noBudget, func(ctx context.Context) error {
+		report, err = w.answer(ctx, q, true)
+		return err
+	})
+	return report, err
+}
+
+// hasCostlyDiagrams reports whether the run's own program has too many nodes to be built again within a budget.
+func (w *writer) hasCostlyDiagrams() bool {
+	const costly = 1_000_000 // which take about ten seconds
+	return w.Program != nil && introspect.DiagramNodes(w.Program) >= costly
+}
+
+// reuse answers another query from the run's own program, in some passes over its diagrams.
+func (w *writer) reuse(q runtime.Query) (report *runtime.Report, err error) {
+	err = w.within(noBudget, func(ctx context.Context) error {
+		report, err = runtime.Run(ctx, w.Program, q)
+		return err
+	})
+	return report, err
+}
+
+func (w *writer) answer(ctx context.Context, q runtime.Query, quick bool) (*runtime.Report, error) {
+	p, err := w.compile(ctx, &q, nil, quick)
+	if err != nil {
+		return nil, err
+	}
+	w.glossary.Learn(p)
+	return runtime.Run(ctx, p, q)
+}
+
+// errOverBudget starts the error of work that the budget, and nothing else, has stopped.
+var errOverBudget = errors.New("the work took more than the --budget")
+
 // withinBudget does some work in the time that one addition may take.
 func (w *writer) withinBudget(work func(context.Context) error) error {
+	return w.within(w.Budget, work)
+}
+
+// within also keeps to the time limit of the whole run, and does nothing if no additions are wanted.
+func (w *writer) within(allowed time.Duration, work func(context.Context) error) error {
 	if w.Budget == 0 {
 		return errors.New("--budget is 0")
 	}
-	allowed, limit := w.Budget, fmt.Sprintf("the --budget of %s", w.Budget)
+	late := fmt.Errorf("%w of %s", errOverBudget, allowed)
 	if left := time.Until(w.Query.Deadline); !w.Query.Deadline.IsZero() && left < allowed {
-		allowed, limit = left, "the --time-limit allows"
+		allowed, late = left, errors.New("the work took more than the --time-limit allows")
 	}
 	ctx, cancel := context.WithTimeout(w.ctx, allowed)
 	defer cancel()
@@ -211,7 +253,7 @@ func (w *writer) withinBudget(work func(context.Context) error) error {
 	}
 	switch {
 	case err != nil && ctx.Err() != nil:
-		return errors.New("the work took more than " + limit)
+		return late
 	case err != nil:
 		reason, _, _ := strings.Cut(err.Error(), "\n")
 		return errors.New(reason)
@@ -220,10 +262,10 @@ func (w *writer) withinBudget(work func(context.Context) error) error {
 }
 
 // compile returns a program for a further query, in which some more inputs can be set, and adjusts the query to it.
-func (w *writer) compile(ctx context.Context, q *runtime.Query, keep []string) (*program.Program, error) {
+func (w *writer) compile(ctx context.Context, q *runtime.Query, keep []string, quick bool) (*program.Program, error) {
 	o := w.Options
-	q.Deadline = time.Time{}          // an addition is made whole or not at all
-	if answer.IsEstimated(w.Report) { // exact diagrams have been sought once
+	q.Deadline = time.Time{} // an addition is made whole or not at all
+	if quick {
 		o.Quick, q.Tolerance = true, cmp.Or(q.Tolerance, runtime.DefaultTolerance)
 	}
 	if w.Model == nil {

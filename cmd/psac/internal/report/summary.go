@@ -18,7 +18,11 @@ const (
 	leadingResults = 3
 	driverRows     = 5 // for one result; several get fewer
 	otherResults   = 12
+	noteRows       = 3 // that a note takes
 )
+
+// roomFor returns the rows of requirements and other results that fit on the page beside so many leading results.
+func roomFor(leading int) int { return [leadingResults + 1]int{40, 26, 15, 6}[leading] }
 
 // systemAttribute, where events have it, says which system each belongs to.
 const systemAttribute = "system"
@@ -33,10 +37,13 @@ func (w *writer) summary(links map[string]string) {
 		w.Note(w.conditions())
 	}
 	leading := w.leading()
+	for len(leading) > 1 && w.rowsBeside(leading) > roomFor(len(leading)) {
+		leading = leading[:len(leading)-1]
+	}
 	for _, r := range leading {
 		w.Add(page.Tag("div", page.Class("outcome"), w.headline(r, links), w.drivers(r, driverRows+1-len(leading))))
 	}
-	w.Add(w.requirements(), w.otherResults(leading, links))
+	w.Add(firstRows(w.requirements(), nil), firstRows(w.otherResults(leading), links))
 	if w.ordinary != "" {
 		w.Note(fmt.Sprintf("The model marks no outcome as good. %s is taken for one here, since it is the most frequent, "+
 			"and paths end in it when nothing fails. To say so, give it the entry { good = true }.", w.ordinary))
@@ -44,6 +51,22 @@ func (w *writer) summary(links map[string]string) {
 	if leading != nil {
 		w.Add(page.Tag("div", page.Class("after-summary")))
 	}
+}
+
+// rowsBeside counts the lines of the summary apart from its leading results.
+func (w *writer) rowsBeside(leading []runtime.Result) (rows int) {
+	const lineLength = 110 // letters across a table on paper
+	for _, table := range []*render.Table{w.requirements(), w.otherResults(leading)} {
+		for _, row := range table.Rows[:min(otherResults, len(table.Rows))] {
+			rows += 1 + len(strings.Join(row, "   "))/lineLength
+		}
+	}
+	for _, noted := range []bool{w.ordinary != "", w.conditions() != "", w.Report.Evidence != nil} {
+		if noted {
+			rows += noteRows
+		}
+	}
+	return rows
 }
 
 // conditions says what a reader of the first page alone must know of the run.
@@ -84,7 +107,7 @@ func howKnown(r runtime.Result) string {
 		text = "Estimated, with its error at 99% confidence. Proven: " +
 			strings.TrimSpace(render.Bounds(r.Estimate)+" "+r.Unit) + "."
 	}
-	if !isFrequency(r) {
+	if !isFrequency(r) && r.Kind != runtime.MetricKind {
 		text = "A probability. " + text
 	}
 	if r.HCLPF != nil {
@@ -115,7 +138,11 @@ func (w *writer) drivers(r runtime.Result, rows int) page.HTML {
 	of := subject{result: r.Name}
 	var events []driver
 	for _, event := range contributors(w.wholeImportance(r, of), rows) {
-		events = append(events, driver{event.Name, ratio(event.FussellVesely), approximately(r)})
+		sign := approximately(r)
+		if event.FussellVeselyError != nil {
+			sign = "≈"
+		}
+		events = append(events, driver{event.Name, ratio(event.FussellVesely), sign})
 	}
 	sets := w.trace(r, of)
 	return page.Tag("div", page.Class("drivers"),
@@ -179,21 +206,21 @@ func (w *writer) driverTable(kind, measure string, drivers []driver, rows int) p
 	return table.HTML()
 }
 
-// requirements lists those that fail first.
-func (w *writer) requirements() page.HTML {
-	table := render.NewTable("Requirement", ">Verdict", "Claim", "Label")
+// requirements lists those that fail first, each with any note on its verdict.
+func (w *writer) requirements() *render.Table {
+	table := render.NewTable("Requirement", ">Verdict", "Claim", "Note", "Label")
 	for _, holds := range []bool{false, true} {
 		eachResult(w.Report, func(r runtime.Result, of subject) {
 			if r.Holds != nil && *r.Holds == holds {
-				table.Add(of.String(), render.Value(r), r.Claim, r.Label)
+				table.Add(of.String(), render.Value(r), r.Claim, strings.Join(r.Notes, " "), r.Label)
 			}
 		})
 	}
-	return firstRows("Requirements", table, nil)
+	return table
 }
 
 // otherResults lists, in a line each, the other results of concern that are one number or one word.
-func (w *writer) otherResults(leading []runtime.Result, links map[string]string) page.HTML {
+func (w *writer) otherResults(leading []runtime.Result) *render.Table {
 	table := render.NewTable("Result", ">Value", "Over the samples", "Label")
 	for _, r := range w.Report.Results {
 		isLeading := slices.ContainsFunc(leading, func(own runtime.Result) bool { return own.Name == r.Name })
@@ -202,10 +229,10 @@ func (w *writer) otherResults(leading []runtime.Result, links map[string]string)
 			table.Add(r.Name, cmp.Or(render.HeadlineWithError(r), likeliest(r.States)), spread(r.Uncertainty), r.Label)
 		}
 	}
-	if leading == nil {
-		return firstRows("", table, links)
+	if leading != nil {
+		table.Headings[0] = "Other result"
 	}
-	return firstRows("Other results", table, links)
+	return table
 }
 
 // likeliest writes a variable's most probable state.
@@ -217,12 +244,12 @@ func likeliest(states runtime.States) string {
 	return fmt.Sprintf("%s (probability %s)", state.Name, render.Short(state.Probability))
 }
 
-func firstRows(caption string, table *render.Table, links map[string]string) page.HTML {
+func firstRows(table *render.Table, links map[string]string) page.HTML {
 	var rest page.HTML
 	if more := len(table.Rows) - otherResults; more > 0 {
 		table.Rows, rest = table.Rows[:otherResults], page.Note(fmt.Sprintf("The next chapter has %d more.", more))
 	}
-	listed := page.TableOf(caption, table, links)
+	listed := page.TableOf("", table, links)
 	listed.Attributes = page.Class("table short fixed")
 	return listed.HTML() + rest
 }

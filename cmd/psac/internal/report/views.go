@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/psa-lang/psac/cmd/psac/internal/answer"
 	"github.com/psa-lang/psac/cmd/psac/internal/diagram"
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
 	"github.com/psa-lang/psac/cmd/psac/internal/page"
@@ -80,7 +81,7 @@ func (w *writer) evaluateViews(ctx context.Context) (failure error) {
 		return nil
 	}
 	all := w.about(distinct(names))
-	p, err := w.compile(ctx, &all, distinct(keep))
+	p, err := w.compile(ctx, &all, distinct(keep), answer.IsEstimated(w.Report) || w.hasCostlyDiagrams())
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package sentence
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -77,29 +78,65 @@ func (s *Sentence) aside(parts ...string) {
 // and the probabilities of events as declared, as far as they are known.
 func (g *Glossary) Of(set runtime.CutSet, routes []trace.Route, declared map[string]float64) (s Sentence) {
 	g.open(&s, set)
-	event := func(name, verb, labelledVerb string) {
-		chance := g.chance(name, set, routes, declared)
-		if label := g.Label(name); label != "" {
-			s.say(labelledVerb + label)
-			s.aside(name, chance)
-		} else {
-			s.say(name + verb)
-			s.aside(chance)
-		}
-	}
 	if len(set.Events) == 0 {
 		s.say("no failure is needed")
 	}
-	for i, name := range set.Events {
-		s.say(separator(i, len(set.Events)))
-		event(name, " occurs", "")
+	chance := func(name string) string { return g.chance(name, set, routes, declared) }
+	occurring, absent := g.clauses(set.Events, chance), g.clauses(set.Negated, chance)
+	for i, c := range occurring {
+		s.say(separator(i, len(occurring)))
+		s.state(c, " occurs", "")
 	}
-	for i, name := range set.Negated {
-		s.say(cmp.Or(separator(i, len(set.Negated)), ", while "))
-		event(name, " does not occur", "not: ")
+	for i, c := range absent {
+		s.say(cmp.Or(separator(i, len(absent)), ", while "))
+		s.state(c, " does not occur", "not: ")
 	}
 	s.say(".")
 	return s
+}
+
+// clause is one event, or several with one label and one probability.
+type clause struct {
+	names         []string
+	label, chance string
+}
+
+// clauses gathers the events that would repeat the same words more than twice.
+func (g *Glossary) clauses(names []string, chanceOf func(name string) string) (clauses []clause) {
+	const repetitive = 3
+	alike := map[[2]string][]string{}
+	words := make([][2]string, len(names))
+	for i, name := range names {
+		words[i] = [2]string{g.Label(name), chanceOf(name)}
+		alike[words[i]] = append(alike[words[i]], name)
+	}
+	for i, name := range names {
+		label, chance, group := words[i][0], words[i][1], alike[words[i]]
+		switch {
+		case label == "" || len(group) < repetitive:
+			clauses = append(clauses, clause{[]string{name}, label, chance})
+		case name == group[0]:
+			clauses = append(clauses, clause{group, label, chance})
+		}
+	}
+	return clauses
+}
+
+func (s *Sentence) state(c clause, verb, labelledVerb string) {
+	switch {
+	case c.label == "":
+		s.say(c.names[0] + verb)
+		s.aside(c.chance)
+	case len(c.names) == 1:
+		s.say(labelledVerb + c.label)
+		s.aside(c.names[0], c.chance)
+	default:
+		s.say(fmt.Sprintf("%s%s, %d times", labelledVerb, c.label, len(c.names)))
+		if c.chance != "" {
+			c.chance = "each " + c.chance
+		}
+		s.aside(append(slices.Clone(c.names), c.chance)...)
+	}
 }
 
 // open says when the events occur.

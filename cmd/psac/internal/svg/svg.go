@@ -23,6 +23,9 @@ const (
 	Red   = "#b3261e"
 )
 
+// usualSize is that of most words in the trees, and is stated once for a picture.
+const usualSize = 10.5
+
 // Picture is a finished drawing.
 type Picture struct {
 	Title  string
@@ -101,15 +104,31 @@ func (c *Canvas) Rect(x, y, width, height float64, pen Pen) {
 }
 
 // Line joins some points.
-func (c *Canvas) Line(pen Pen, points ...Point) {
-	if len(points) < 2 {
-		return
+func (c *Canvas) Line(pen Pen, points ...Point) { c.Lines("", pen, points) }
+
+// Lines draws several lines as one element, which a browser opens sooner than many. With a key, a page's script
+// can light it.
+func (c *Canvas) Lines(key string, pen Pen, lines ...[]Point) {
+	var data strings.Builder
+	for _, points := range lines {
+		if len(points) < 2 {
+			continue
+		}
+		data.WriteString("M")
+		for _, p := range points {
+			data.WriteString(" " + number(p.X) + "," + number(p.Y))
+		}
 	}
-	c.body.WriteString(`<path d="M`)
-	for _, p := range points {
-		c.body.WriteString(" " + number(p.X) + "," + number(p.Y))
+	if data.Len() > 0 {
+		c.body.WriteString(`<path d="` + data.String() + `"` + keyAttribute(key) + pen.attributes() + `/>`)
 	}
-	c.body.WriteString(`"` + pen.attributes() + `/>`)
+}
+
+func keyAttribute(key string) string {
+	if key == "" {
+		return ""
+	}
+	return ` data-key="` + Escape(key) + `"`
 }
 
 // Shape draws path data, which must be a constant in relative commands, from a point.
@@ -122,7 +141,10 @@ func (c *Canvas) Text(x, y float64, text string, font Font) {
 	if text == "" && font.Class == "" {
 		return
 	}
-	fmt.Fprintf(&c.body, `<text x="%s" y="%s" font-size="%s"`, number(x), number(y), number(font.Size))
+	fmt.Fprintf(&c.body, `<text x="%s" y="%s"`, number(x), number(y))
+	if font.Size != usualSize {
+		c.body.WriteString(` font-size="` + number(font.Size) + `"`)
+	}
 	if font.Class != "" {
 		c.body.WriteString(` class="` + font.Class + `"`)
 	}
@@ -156,14 +178,17 @@ func (c *Canvas) Group(tooltip, id string, draw func()) {
 	c.body.WriteString(end)
 }
 
-// Keyed gives what is drawn a key, by which a page's script can light it. The key may be empty.
-func (c *Canvas) Keyed(key string, draw func()) {
-	if key == "" {
-		draw()
-		return
+// Keyed is [Canvas.Group] with a key, by which a page's script can light what is drawn. The key may be empty.
+func (c *Canvas) Keyed(key, tooltip, id string, draw func()) {
+	c.body.WriteString("<g" + keyAttribute(key) + ">")
+	if tooltip != "" {
+		c.body.WriteString("<title>" + Escape(tooltip) + "</title>")
 	}
-	c.body.WriteString(`<g data-key="` + Escape(key) + `">`)
-	draw()
+	if id == "" {
+		draw()
+	} else {
+		c.Group("", id, draw)
+	}
 	c.body.WriteString("</g>")
 }
 
@@ -171,7 +196,7 @@ func (c *Canvas) Keyed(key string, draw func()) {
 func (c *Canvas) Picture(title string, width, height float64) Picture {
 	return Picture{title, fmt.Sprintf(
 		`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s" `+
-			`font-family="Helvetica,Arial,sans-serif" style="font-size-adjust:ch-width 0.556" fill="%[3]s">`+
+			`font-family="Helvetica,Arial,sans-serif" font-size="%[6]s" style="font-size-adjust:ch-width 0.556" fill="%[3]s">`+
 			`<title>%[4]s</title><rect width="100%%" height="100%%" fill="#fff"/>`+"\n%[5]s</svg>\n",
-		number(width), number(height), Ink, Escape(title), c.body.String()), height}
+		number(width), number(height), Ink, Escape(title), c.body.String(), number(usualSize)), height}
 }
