@@ -11,7 +11,7 @@ import (
 
 // On these pages every block of .psa is a whole model.
 func TestModelsInTheDocsCompile(t *testing.T) {
-	block := regexp.MustCompile("(?s)```psa\r?\n(.*?)```")
+	block := regexp.MustCompile("(?s)```psa(?: \\S+)?\r?\n(.*?)```")
 	for _, page := range []string{"README.md", "docs/language.md", "docs/sequences.md", "docs/metrics.md",
 		"docs/library.md", "docs/seismic.md", "docs/uncertainty.md", "docs/networks.md"} {
 		text, err := os.ReadFile(filepath.Join("..", page))

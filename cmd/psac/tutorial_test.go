@@ -38,10 +38,7 @@ func TestTutorial(t *testing.T) {
 			}
 			r.write(path, strings.Replace(r.read(path), side("+"), side("-"), 1))
 		case "console":
-			for _, step := range strings.Split("\n"+text, "\n$ ")[1:] {
-				command, output, _ := strings.Cut(step, "\n")
-				r.run(command, output)
-			}
+			r.follow(text)
 		default:
 			r.await(r.watched, text)
 		}
@@ -66,6 +63,14 @@ func (r *reader) read(path string) string {
 func (r *reader) write(path, text string) {
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		r.Fatal(err)
+	}
+}
+
+// follow runs the commands of a console block.
+func (r *reader) follow(block string) {
+	for _, step := range strings.Split("\n"+block, "\n$ ")[1:] {
+		command, output, _ := strings.Cut(step, "\n")
+		r.run(command, output)
 	}
 }
 
@@ -102,7 +107,7 @@ func (r *reader) await(output *bufio.Scanner, want string) {
 	}
 	for line := range strings.Lines(want) {
 		if !strings.Contains(strings.Join(strings.Fields(got), " "), strings.Join(strings.Fields(line), " ")) {
-			r.Errorf("the tutorial shows %q, but the output is\n%s", line, got)
+			r.Errorf("the page shows %q, but the output is\n%s", line, got)
 		}
 	}
 }

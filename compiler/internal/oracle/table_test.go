@@ -112,7 +112,7 @@ sequence S {
 
 func TestTheExampleInTheDocs(t *testing.T) {
 	page := strings.ReplaceAll(string(must(os.ReadFile("../../../docs/tables.md"))(t)), "\r", "")
-	blocks := regexp.MustCompile("(?s)```\\w+\n(.*?)```").FindAllStringSubmatch(page, -1)
+	blocks := regexp.MustCompile("(?s)```\\w+ \\S+\n(.*?)```").FindAllStringSubmatch(page, -1)
 	got := sampleAll(t, withFiles(t, blocks[0][1], "codes.csv", blocks[1][1], "events.csv", blocks[2][1]), 2)
 	if want := -math.Expm1(-24e-5); math.Abs(*got["AFW-A-FR"].Probability/want-1) > 1e-12 {
 		t.Errorf("got %g, want %g", *got["AFW-A-FR"].Probability, want)
