@@ -1,5 +1,8 @@
 package bdd
 
+// cachedNodes is about the most whose tables the processor keeps at hand.
+const cachedNodes = 1 << 16
+
 // And returns the conjunction of two functions. Call it under [unwind.Try].
 func (m *Manager) And(f, g Edge) Edge {
 	if f > g {
@@ -27,6 +30,9 @@ func (m *Manager) And(f, g Edge) Edge {
 	}
 	if b.level == level {
 		g0, g1 = b.lo^g&1, b.hi^g&1
+	}
+	if len(m.slots) > cachedNodes {
+		prefetch(&m.cache[hashPair(min(f0, g0), max(f0, g0))>>(m.cacheShift&63)], &m.nodes[f0>>1], &m.nodes[g0>>1])
 	}
 	hi := m.And(f1, g1)
 	lo := m.And(f0, g0)

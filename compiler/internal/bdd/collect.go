@@ -35,12 +35,12 @@ func (m *Manager) Collect(roots []Edge) {
 	m.reindex()
 }
 
-// reindex rebuilds the hash table and empties the cache after nodes have moved.
+// reindex finds the nodes again and empties the cache after nodes have moved.
 func (m *Manager) reindex() {
-	clear(m.buckets)
+	clear(m.slots)
 	clear(m.cache)
 	m.chances = m.chances[:0]
-	m.rehash()
+	m.index(true)
 }
 
 // Export returns the nodes under the roots, children first, and the roots as
@@ -48,7 +48,7 @@ func (m *Manager) reindex() {
 // manager can afterwards only be closed.
 func (m *Manager) Export(roots []Edge) ([]ir.Node, []Edge) {
 	m.block.discardFrom(len(m.nodes) * nodeSize)
-	m.buckets, m.cache = nil, nil
+	m.slots, m.cache = nil, nil
 	nodes := m.nodes
 	for i := range nodes {
 		nodes[i].next = 0

@@ -30,7 +30,7 @@ var ErrFull = errors.New("the decision diagram outgrew its memory")
 
 const (
 	maxNodes = 1 << 30
-	// bytesPerNode counts a node, its bucket and its share of the cache.
+	// bytesPerNode counts a node, its slot and its share of the cache.
 	bytesPerNode = nodeSize + 4 + 12/cacheRatio
 	nodeSize     = 16
 	cacheRatio   = 4
@@ -48,7 +48,8 @@ type Supervisor interface {
 type node struct {
 	level  uint32
 	lo, hi Edge
-	next   uint32 // in its hash bucket
+	// next is the first node that has this one as its newer child. See unique.go.
+	next uint32
 }
 
 type cacheEntry struct{ f, g, result Edge }
@@ -59,15 +60,16 @@ type Manager struct {
 	// Steps counts work done, the same on every machine.
 	Steps uint64
 
-	supervisor  Supervisor
-	reserved    int
-	block       block // holds the three tables
-	nodes       []node
-	buckets     []uint32
-	cache       []cacheEntry
-	chances     []float64 // of each node, for approximation
-	bucketShift uint8
-	cacheShift  uint8
+	supervisor Supervisor
+	reserved   int
+	block      block // holds the three tables
+	nodes      []node
+	slots      []uint32
+	freeSlots  int // how many more may be filled
+	cache      []cacheEntry
+	chances    []float64 // of each node, for approximation
+	slotShift  uint8
+	cacheShift uint8
 }
 
 const pollInterval = 1 << 10
@@ -83,7 +85,7 @@ func New(levels int, supervisor Supervisor) *Manager {
 // Close gives the manager's memory back.
 func (m *Manager) Close() {
 	m.block.release()
-	m.block, m.nodes, m.buckets, m.cache = block{}, nil, nil, nil
+	m.block, m.nodes, m.slots, m.cache = block{}, nil, nil, nil
 	m.reserve(0)
 }
 
@@ -96,7 +98,7 @@ func (m *Manager) reserve(bytes int) {
 }
 
 func (m *Manager) grow() {
-	size := len(m.nodes)
+	size := cap(m.nodes)
 	if size >= maxNodes {
 		unwind.Stop(ErrFull)
 	}
@@ -118,6 +120,15 @@ func (m *Manager) Capacity() int { return cap(m.nodes) }
 // Level returns the level of a function's top variable.
 func (m *Manager) Level(f Edge) int { return int(m.nodes[f>>1].level) }
 
+// Spend counts steps of work done elsewhere. Call it under [unwind.Try].
+func (m *Manager) Spend(steps uint64) {
+	before := m.Steps
+	m.Steps += steps
+	if before/pollInterval != m.Steps/pollInterval {
+		m.poll()
+	}
+}
+
 func (m *Manager) poll() {
 	if err := m.supervisor.Poll(); err != nil {
 		unwind.Stop(err)
@@ -132,53 +143,15 @@ func (m *Manager) resize(capacity int) {
 	m.block = m.block.grown(count*nodeSize, capacity*bytesPerNode)
 	rest := m.block.bytes
 	m.nodes = carve[node](&rest, capacity)[:count]
-	m.buckets, m.cache = carve[uint32](&rest, capacity), carve[cacheEntry](&rest, capacity/cacheRatio)
-	m.bucketShift = uint8(64 - bits.Len(uint(capacity-1)))
+	m.slots, m.cache = carve[uint32](&rest, capacity), carve[cacheEntry](&rest, capacity/cacheRatio)
+	m.slotShift = uint8(64 - bits.Len(uint(capacity-1)))
 	m.cacheShift = uint8(64 - bits.Len(uint(len(m.cache)-1)))
-	m.rehash()
-}
-
-func (m *Manager) rehash() {
-	nodes, buckets, shift := m.nodes, m.buckets, m.bucketShift&63
-	for i := 1; i < len(nodes); i++ {
-		n := &nodes[i]
-		bucket := &buckets[hashNode(n.level, n.lo, n.hi)>>shift]
-		n.next, *bucket = *bucket, uint32(i)
-	}
+	m.index(false)
 }
 
 func hashPair(f, g Edge) uint64 {
 	return uint64(f)*0x9e3779b97f4a7c15 + uint64(g)*0xc2b2ae3d27d4eb4f
 }
 
-func hashNode(level uint32, lo, hi Edge) uint64 {
-	return hashPair(lo, hi) + uint64(level)*0x165667b19e3779f9
-}
-
 // Var returns the variable at a level.
 func (m *Manager) Var(level int) Edge { return m.node(uint32(level), False, True) }
-
-func (m *Manager) node(level uint32, lo, hi Edge) Edge {
-	if lo == hi {
-		return lo
-	}
-	flip := lo & 1
-	lo, hi = lo^flip, hi^flip
-	bucket := &m.buckets[hashNode(level, lo, hi)>>(m.bucketShift&63)]
-	// A chain runs from new to old, and a node is newer than its children.
-	for i, oldest := *bucket, uint32(max(lo, hi)>>1); i > oldest; {
-		n := &m.nodes[i]
-		if n.lo == lo && n.hi == hi && n.level == level {
-			return Edge(i<<1) | flip
-		}
-		i = n.next
-	}
-	i := len(m.nodes)
-	if i == cap(m.nodes) {
-		m.grow()
-		return m.node(level, lo, hi) | flip
-	}
-	m.nodes = append(m.nodes, node{level, lo, hi, *bucket})
-	*bucket = uint32(i)
-	return Edge(i<<1) | flip
-}
