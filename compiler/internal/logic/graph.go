@@ -60,13 +60,15 @@ type Graph struct {
 	Nodes  []Node
 	byHash index
 	marks  marks
+	// kept is room to gather the arguments of one node, and block is what they are then cut from.
+	kept, block []Ref
 }
 
 // NewGraph returns a graph that holds only the constants.
 func NewGraph() *Graph { return newGraph(0) }
 
 func newGraph(size int) *Graph {
-	return &Graph{Nodes: make([]Node, 1, size+1), byHash: newIndex(size)}
+	return &Graph{Nodes: make([]Node, 1, size+size/8+1), byHash: newIndex(size)}
 }
 
 // Copy returns a graph that can grow without changing this one.
@@ -92,8 +94,9 @@ func (g *Graph) If(cond, then, otherwise Ref) Ref {
 }
 
 func (g *Graph) and(args []Ref, flip Ref) Ref {
-	g.marks.reset(len(g.Nodes))
-	kept := make([]Ref, 0, len(args))
+	g.marks.reset(cap(g.Nodes))
+	g.kept = slices.Grow(g.kept[:0], len(args))
+	kept := g.kept
 	for _, arg := range args {
 		arg ^= flip
 		switch {
@@ -181,9 +184,22 @@ func (g *Graph) intern(n Node) Ref {
 	})
 	if entry.node == 0 {
 		*entry = indexEntry{uint32(hash), uint32(len(g.Nodes))}
-		g.Nodes = grow.Append(g.Nodes, n)
+		g.Nodes = grow.Append(g.Nodes, Node{n.Op, n.K, g.stored(n.Args)})
 	}
 	return RefTo(int(entry.node))
+}
+
+// stored returns a copy of some arguments that lasts.
+func (g *Graph) stored(args []Ref) []Ref {
+	if len(args) == 0 {
+		return nil
+	}
+	if len(g.block)+len(args) > cap(g.block) {
+		const largestBlock = 1 << 12
+		g.block = make([]Ref, 0, len(args)+min(2*cap(g.Nodes), largestBlock))
+	}
+	g.block = append(g.block, args...)
+	return slices.Clip(g.block[len(g.block)-len(args):])
 }
 
 func sameRefs(a, b []Ref) bool {
@@ -205,7 +221,7 @@ type marks struct {
 func (m *marks) reset(nodes int) {
 	m.now++
 	if len(m.stamps) < 2*nodes {
-		m.stamps = make([]uint32, 4*nodes)
+		m.stamps = make([]uint32, 2*nodes)
 	}
 }
 

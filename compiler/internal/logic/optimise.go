@@ -39,11 +39,13 @@ func flatten(f Formulas) Formulas {
 		}
 		return into
 	}
+	var args []Ref
 	return p.run(func(i int, n Node) Ref {
 		if merged[i] {
 			return False
 		}
-		return p.g.like(n, gather(nil, n))
+		args = gather(args[:0], n)
+		return p.g.like(n, args)
 	})
 }
 
@@ -52,6 +54,7 @@ func flatten(f Formulas) Formulas {
 func factor(f Formulas) Formulas {
 	p := newPass(f)
 	var present marks
+	var private []bool
 	return p.run(func(_ int, n Node) Ref {
 		if n.Op != And && n.Op != AtLeast {
 			return p.copied(n)
@@ -60,12 +63,14 @@ func factor(f Formulas) Formulas {
 		if n.Op == AtLeast {
 			return p.g.factorVote(n.K, args)
 		}
-		private := make([]bool, len(args))
-		for i, arg := range n.Args {
-			private[i] = p.uses[arg.Index()] == 1
+		private = private[:0]
+		for _, arg := range n.Args {
+			private = append(private, p.uses[arg.Index()] == 1)
 		}
 		p.g.absorb(args, private, &present)
-		p.g.pullCommon(args, private)
+		if p.g.anyCommon(args, private, &present) {
+			p.g.pullCommon(args, private)
+		}
 		return p.g.And(args...)
 	})
 }
@@ -81,7 +86,7 @@ func (g *Graph) negatedArgs(r Ref) []Ref {
 // absorb simplifies each argument of a conjunction given that the others hold.
 // A shared argument is dropped or kept whole, since a changed copy adds work.
 func (g *Graph) absorb(args []Ref, private []bool, present *marks) {
-	present.reset(len(g.Nodes))
+	present.reset(cap(g.Nodes))
 	for _, arg := range args {
 		present.add(arg)
 	}
@@ -93,6 +98,23 @@ func (g *Graph) absorb(args []Ref, private []bool, present *marks) {
 			args[i] = g.And(slices.DeleteFunc(slices.Clone(inner), present.has)...).Not()
 		}
 	}
+}
+
+// anyCommon reports whether two of the private disjunctions among args share an argument.
+func (g *Graph) anyCommon(args []Ref, private []bool, seen *marks) bool {
+	seen.reset(cap(g.Nodes))
+	for i, arg := range args {
+		if !private[i] {
+			continue
+		}
+		for _, x := range g.negatedArgs(arg) {
+			if seen.has(x) {
+				return true
+			}
+			seen.add(x)
+		}
+	}
+	return false
 }
 
 // pullCommon merges the private disjunctions among args that share an argument,

@@ -1,5 +1,7 @@
 package logic
 
+import "slices"
+
 // Rewriter copies formulas from one graph to another, or within one, replacing
 // their leaves. It visits only what it is asked for, and each node once.
 type Rewriter struct {
@@ -97,10 +99,11 @@ type pass struct {
 	uses   []int32
 	g      *Graph
 	became []Ref
+	room   []Ref // for the arguments of one node
 }
 
 func newPass(f Formulas) *pass {
-	return &pass{f, f.uses(), newGraph(len(f.Nodes)), make([]Ref, len(f.Nodes))}
+	return &pass{old: f, uses: f.uses(), g: newGraph(len(f.Nodes)), became: make([]Ref, len(f.Nodes))}
 }
 
 // run calls rebuild for each node in use, arguments first.
@@ -110,15 +113,16 @@ func (p *pass) run(rebuild func(index int, n Node) Ref) Formulas {
 			p.became[i] = rebuild(i, n)
 		}
 	}
-	return Formulas{p.g, p.mapped(p.old.Roots)}
+	return Formulas{p.g, slices.Clone(p.mapped(p.old.Roots))}
 }
 
+// mapped returns what some references became. The next call overwrites the result.
 func (p *pass) mapped(refs []Ref) []Ref {
-	out := make([]Ref, len(refs))
-	for i, r := range refs {
-		out[i] = r.Through(p.became)
+	p.room = p.room[:0]
+	for _, r := range refs {
+		p.room = append(p.room, r.Through(p.became))
 	}
-	return out
+	return p.room
 }
 
 func (p *pass) copied(n Node) Ref { return p.g.like(n, p.mapped(n.Args)) }
