@@ -20,7 +20,6 @@ type builder struct {
 	held     []bdd.Edge
 	waiting  []int32 // how many uses of each node are still to come
 	progress int     // operations done, which compares builders of one circuit
-	reached  uint64  // the steps that those took
 
 	collectAt, siftAt int
 
@@ -136,7 +135,7 @@ func (b *builder) gate(n logic.Node, rounding bdd.Rounding) bdd.Edge {
 // reorders when what lives has doubled.
 func (b *builder) tidy() {
 	const siftStepsPerNode = 200
-	b.progress, b.reached = b.progress+1, b.Steps
+	b.progress++
 	if b.Size() < b.collectAt && b.Size()/2 < b.siftAt {
 		return
 	}

@@ -86,6 +86,7 @@ func clustered(c *logic.Circuit) []int {
 			position[i] += position[arg.Index()] / float64(len(c.Nodes[i].Args))
 		}
 	}
+	starts := make([]int32, size+1)
 	for range rounds {
 		clear(pull)
 		clear(gates)
@@ -104,7 +105,7 @@ func clustered(c *logic.Circuit) []int {
 		for i := range pull {
 			pull[i] /= max(1, gates[i])
 		}
-		slices.SortFunc(ranked, func(a, b int) int { return cmp.Or(cmp.Compare(pull[a], pull[b]), a-b) })
+		sortByPull(ranked, pull, starts)
 		for rank, i := range ranked {
 			position[i] = float64(rank)
 		}
@@ -118,16 +119,40 @@ func clustered(c *logic.Circuit) []int {
 	return order
 }
 
+// sortByPull lists the nodes after the first by their pull, which is below their number, and
+// then by their index. It deals them into whole numbers first, so that few are left to compare.
+func sortByPull(ranked []int, pull []float64, starts []int32) {
+	clear(starts)
+	for _, x := range pull[1:] {
+		starts[int(x)]++
+	}
+	for whole := 1; whole < len(starts); whole++ {
+		starts[whole] += starts[whole-1]
+	}
+	for i := len(pull) - 1; i > 0; i-- {
+		starts[int(pull[i])]--
+		ranked[starts[int(pull[i])]] = i
+	}
+	for whole := range len(starts) - 1 {
+		if same := ranked[starts[whole]:starts[whole+1]]; len(same) > 1 {
+			slices.SortFunc(same, func(a, b int) int { return cmp.Or(cmp.Compare(pull[a], pull[b]), a-b) })
+		}
+	}
+}
+
 func clusteredReversed(c *logic.Circuit) []int {
 	order := clustered(c)
 	slices.Reverse(order)
 	return order
 }
 
+// influenceEffort is the most visits to nodes for [mostInfluential]. A large circuit takes
+// several variables a round.
+const influenceEffort = 4 << 20
+
 // mostInfluential shares a weight out from the outputs down, takes the heaviest
 // variable away, and repeats: Minato's dynamic weight assignment.
 func mostInfluential(c *logic.Circuit) []int {
-	const effort = 4 << 20 // visits to nodes; a large circuit takes several variables a round
 	size := len(c.Nodes)
 	placed, weight, open := make([]bool, size), make([]float64, size), make([]int, size)
 	rest, order := asWritten(c), make([]int, 0, c.Vars)
@@ -152,7 +177,7 @@ func mostInfluential(c *logic.Circuit) []int {
 			}
 		}
 		heavier := func(a, b int) int { return cmp.Compare(weight[b+1], weight[a+1]) }
-		batch := min(len(rest), 1+c.Vars*size/effort)
+		batch := min(len(rest), 1+c.Vars*size/influenceEffort)
 		if batch > 1 {
 			slices.SortStableFunc(rest, heavier)
 		}

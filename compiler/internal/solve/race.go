@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
+	"github.com/psa-lang/psac/internal/unwind"
 )
 
 // The race is run in rounds, each a quarter longer than all before it together,
@@ -19,32 +20,18 @@ import (
 // order that starts badly can finish well.
 const (
 	leaders  = 2
-	handicap = 16
+	handicap = 48
 )
-
-var entrants = []struct {
-	order ordering
-	from  uint64 // the time at which it enters
-	sifts bool
-}{
-	{order: smallestFirst},
-	{order: deepestFirst, from: 1},
-	{order: mostInfluential, from: 1},
-	{order: clustered, from: 1},
-	{order: asWritten, from: 1 << 20},
-	{order: clusteredReversed, from: 1 << 16},
-	{order: clustered, from: 1 << 22, sifts: true},
-	{order: smallestFirst, from: 1 << 22, sifts: true},
-}
 
 var errOvertaken = errors.New("another order finished first")
 
 type race struct {
 	Limits
-	ctx     context.Context
-	circuit *logic.Circuit
-	racers  []*racer
-	finish  atomic.Uint64 // the earliest time in this round at which a racer finished
+	ctx        context.Context
+	circuit    *logic.Circuit
+	operations int // that a builder does in all
+	racers     []*racer
+	finish     atomic.Uint64 // the earliest time in this round at which a racer finished
 }
 
 // racer is a builder that runs as a coroutine, pausing when its round is over.
@@ -56,9 +43,14 @@ type racer struct {
 	stop   func()
 	pause  func(struct{}) bool
 
-	start, pace, length uint64 // of this round: its first step, time per step, and time
-	starved, over       bool
-	err                 error
+	// In this round it takes one step in so much time, from one step up to another.
+	pace, start, end uint64
+	// searched is the steps that it took to find its order, once it is no longer searching.
+	searched  uint64
+	searching bool
+
+	starved, over bool
+	err           error
 }
 
 // Attempt is how a race ended, and how long it was in steps.
@@ -76,14 +68,14 @@ func Exact(ctx context.Context, c *logic.Circuit, limits Limits) (*Diagram, erro
 
 // Try is [Exact], and also says how much work it did.
 func Try(ctx context.Context, c *logic.Circuit, limits Limits) Attempt {
-	r := &race{Limits: limits, ctx: ctx, circuit: c}
+	r := &race{Limits: limits, ctx: ctx, circuit: c, operations: operations(c)}
 	defer r.keep(func(*racer) bool { return false })
 	// Nearly every module is done within the first round, which has one racer.
-	elapsed, length, entered := uint64(0), uint64(1<<13+16*len(c.Nodes)), 0
+	elapsed, length := uint64(0), uint64(1<<13+16*len(c.Nodes))
+	waiting := entrants
 	for !r.isOver(elapsed) {
-		for ; entered < len(entrants) && entrants[entered].from <= elapsed; entered++ {
-			r.enter(entrants[entered].order, entrants[entered].sifts)
-		}
+		waiting = r.admit(waiting, elapsed)
+		r.rank()
 		winner := r.round(length)
 		elapsed += length
 		if winner != nil {
@@ -93,7 +85,7 @@ func Try(ctx context.Context, c *logic.Circuit, limits Limits) Attempt {
 		if err := ctx.Err(); err != nil {
 			return Attempt{Steps: elapsed, Err: err}
 		}
-		r.rank()
+		r.relieve()
 		if len(r.racers) == 0 {
 			return Attempt{Steps: elapsed, Err: ErrTooLarge}
 		}
@@ -119,22 +111,38 @@ func (r *race) isOver(elapsed uint64) bool {
 	if spent >= 1 || elapsed < judgedFrom {
 		return spent >= 1
 	}
-	left := 1 - float64(r.racers[0].progress)/float64(operations(r.circuit))
+	left := 1 - float64(r.furthest())/float64(r.operations)
 	return spent >= 0.25 && left > leftAtQuarter || spent >= 0.5 && left > leftAtHalf
 }
 
-func (r *race) enter(order ordering, sifts bool) {
-	p := &racer{race: r, solo: solo{Limits: Limits{Memory: r.Memory, Work: r.Work}, ctx: r.ctx}, pace: 1}
-	if len(r.racers) > 2*leaders-1 {
-		p.pace = handicap
+// admit enters those whose time has come, and returns the others.
+func (r *race) admit(waiting []entrant, elapsed uint64) (later []entrant) {
+	if elapsed == 0 {
+		r.enter(waiting[0])
+		return waiting[1:]
 	}
-	p.resume, p.stop = iter.Pull(func(pause func(struct{}) bool) {
-		p.pause, p.builder = pause, newBuilder(r.circuit, order(r.circuit), p)
-		p.manager = p.Manager
-		if sifts {
-			p.siftAt = 1 << 12
+	for _, e := range waiting {
+		if e.entry(r.circuit) <= elapsed {
+			r.enter(e)
+		} else {
+			later = append(later, e)
 		}
-		p.err, p.over = p.build(), true
+	}
+	return later
+}
+
+func (r *race) enter(e entrant) {
+	p := &racer{race: r, solo: solo{Limits: Limits{Memory: r.Memory, Work: r.Work}, ctx: r.ctx}}
+	p.searching = e.search != nil
+	p.resume, p.stop = iter.Pull(func(pause func(struct{}) bool) {
+		p.pause, p.builder = pause, newBuilder(r.circuit, nil, p)
+		p.manager = p.Manager
+		p.err = unwind.Try(func() { e.arrange(p.builder) })
+		p.searching, p.searched = false, p.Manager.Steps
+		if p.err == nil {
+			p.err = p.build()
+		}
+		p.over = true
 	})
 	r.racers = append(r.racers, p)
 }
@@ -143,10 +151,17 @@ func (r *race) enter(order ordering, sifts bool) {
 func (r *race) round(length uint64) *racer {
 	r.finish.Store(math.MaxUint64)
 	var group sync.WaitGroup
-	for _, p := range r.racers[1:] {
-		group.Go(func() { p.run(length) })
+	for i, p := range slices.Backward(r.racers) {
+		p.start, p.starved = min(p.end, p.steps()), false
+		p.end = p.start + max(length/p.pace, 1)
+		switch {
+		case p.steps() >= p.end: // it ran on into this round
+		case i > 0:
+			group.Go(p.run)
+		default:
+			p.run()
+		}
 	}
-	r.racers[0].run(length)
 	group.Wait()
 	for _, p := range r.racers {
 		if p.over && p.err == nil && p.time() == r.finish.Load() {
@@ -156,24 +171,43 @@ func (r *race) round(length uint64) *racer {
 	return nil
 }
 
-// rank puts the furthest racers first. When memory ran short it drops the last.
+// rank puts first the racers with the best outlook, and sets their pace.
 func (r *race) rank() {
-	slices.SortStableFunc(r.racers, func(a, b *racer) int {
-		return cmp.Or(cmp.Compare(b.progress, a.progress), cmp.Compare(a.reached, b.reached))
-	})
-	if slices.ContainsFunc(r.racers, func(p *racer) bool { return p.starved }) {
-		last := r.racers[len(r.racers)-1]
-		r.keep(func(p *racer) bool { return p != last })
-	}
+	slices.SortStableFunc(r.racers, func(a, b *racer) int { return cmp.Compare(a.outlook(), b.outlook()) })
 	for i, p := range r.racers {
-		switch {
-		case i >= leaders:
+		p.pace = 1
+		if i >= leaders {
 			p.pace = handicap
-		case p.progress < r.racers[0].progress:
-			p.pace = 3 // it has a core to itself, but its memory counts too
-		default:
-			p.pace = 1
 		}
+	}
+}
+
+// outlook is lower for a racer with fewer operations left, and for one that has had few
+// steps. So a latecomer catches up, and a leader that is stuck gives way. The form is the
+// best of several that were tried on records of races on the public trees.
+func (p *racer) outlook() float64 {
+	const searchWeight, headStart = 100, 500
+	if p.searching {
+		return searchWeight * float64(p.steps())
+	}
+	left := float64(p.race.operations - p.done() + 1)
+	return float64(p.steps()-p.searched+headStart) * left * left
+}
+
+func (r *race) furthest() (operations int) {
+	for _, p := range r.racers {
+		operations = max(operations, p.done())
+	}
+	return operations
+}
+
+// relieve drops the racer that is furthest behind, if memory ran short.
+func (r *race) relieve() {
+	if slices.ContainsFunc(r.racers, func(p *racer) bool { return p.starved }) {
+		last := slices.MinFunc(r.racers, func(a, b *racer) int {
+			return cmp.Or(cmp.Compare(a.done(), b.done()), cmp.Compare(b.steps(), a.steps()))
+		})
+		r.keep(func(p *racer) bool { return p != last })
 	}
 }
 
@@ -193,13 +227,24 @@ func (p *racer) retire() {
 	}
 }
 
+func (p *racer) steps() uint64 {
+	if p.builder == nil {
+		return 0
+	}
+	return p.Manager.Steps
+}
+
+// done returns how many operations it has begun.
+func (p *racer) done() int {
+	if p.builder == nil {
+		return 0
+	}
+	return p.progress
+}
+
 func (p *racer) time() uint64 { return (p.Manager.Steps - p.start) * p.pace }
 
-func (p *racer) run(length uint64) {
-	p.length, p.starved = length, false
-	if p.builder != nil {
-		p.start = p.Manager.Steps
-	}
+func (p *racer) run() {
 	p.resume()
 	for p.over && p.err == nil {
 		if best := p.race.finish.Load(); best <= p.time() || p.race.finish.CompareAndSwap(best, p.time()) {
@@ -209,7 +254,7 @@ func (p *racer) run(length uint64) {
 }
 
 func (p *racer) Poll() error {
-	if (p.time() >= p.length || p.time() > p.race.finish.Load()) && !p.pause(struct{}{}) {
+	if (p.Manager.Steps >= p.end || p.time() > p.race.finish.Load()) && !p.pause(struct{}{}) {
 		return errOvertaken
 	}
 	return p.solo.Poll()

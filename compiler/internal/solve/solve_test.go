@@ -56,14 +56,16 @@ func expectSide(t *testing.T, c *logic.Circuit, d *Diagram, rounding bdd.Roundin
 func TestEveryEntrantBuildsTheFunction(t *testing.T) {
 	forCircuits(func(_ *rand.Rand, c *logic.Circuit) {
 		for i, entrant := range entrants {
-			order := entrant.order(c)
-			if distinct := slices.Compact(slices.Sorted(slices.Values(order))); len(order) != c.Vars || len(distinct) != c.Vars {
-				t.Fatalf("entrant %d orders %d variables as %v", i, c.Vars, order)
-			}
 			supervisor := &solo{Limits: limits(plenty, 0), ctx: t.Context()}
-			b := newBuilder(c, order, supervisor)
+			b := newBuilder(c, nil, supervisor)
+			supervisor.manager = b.Manager
+			entrant.arrange(b)
+			distinct := slices.Compact(slices.Sorted(slices.Values(b.order)))
+			if len(b.order) != c.Vars || len(distinct) != c.Vars {
+				t.Fatalf("entrant %d orders %d variables as %v", i, c.Vars, b.order)
+			}
 			// These sizes collect and sift in the middle of gates.
-			supervisor.manager, b.collectAt = b.Manager, 0
+			b.collectAt = 0
 			if entrant.sifts {
 				b.siftAt = 8
 			}
