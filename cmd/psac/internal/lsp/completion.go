@@ -65,12 +65,16 @@ func (c *completer) gather() {
 		for _, library := range stdlib.Names() {
 			c.offer("std/"+library, "std/"+library, moduleItem, "")
 		}
+	case c.partial.kind == stringLexeme && c.partial.open:
+		c.offerAttributeValues(c.attributeBeingGiven())
 	case c.partial.kind != 0 && c.partial.kind != wordLexeme, c.wantsNewName():
 	case before.text == ".":
 		c.offerNames(c.membersOf(c.lookUp(dottedPath(c.lexemes[:len(c.lexemes)-1]))))
 	case inside.text == "{" && (len(c.lexemes) == 0 || before.text == "{" || before.text == "," || before.text == "}" ||
 		c.partial.firstOnLine && c.afterOperand()):
 		c.offerEntries()
+	case c.isSelection(inside) && (before.text == "(" || before.text == ","):
+		c.offerAttributes(inside, ": ")
 	case c.afterOperand():
 		if before.kind == numberLexeme {
 			c.offerUnits()
@@ -286,7 +290,8 @@ func (c *completer) offerEntries() {
 		}
 		return
 	}
-	if inside.holdsAttributes { // their names are the user's own
+	if inside.holdsAttributes {
+		c.offerAttributes(inside, " = ")
 		return
 	}
 	block := vocabulary.BlockOf(c.kind())

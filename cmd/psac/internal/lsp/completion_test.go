@@ -15,6 +15,9 @@ func TestCompletion(t *testing.T) {
 	e := newEditor(t, modernEditor, map[string]string{
 		"b.psa": trainFile + "part duty[2] = Train(1 / h)\nevent `AFW-A` = 0.1\n",
 	})
+	const tagged = `event A = 0.1 with { system = "AFW", room = "R1" }
+component T { event B = 0.1 with { system = "CCW", kind = "test" } }
+`
 	// The labels that must be offered and, after a bar, those that must not; * is all others.
 	for text, want := range map[string]string{
 		"‸":                                                "gate event import | duty phase and",
@@ -61,6 +64,16 @@ func TestCompletion(t *testing.T) {
 		"import \"std/reliability\" as r\npart t = r.‸":                                        "Pump Valve | duty",
 		"import \"std/reliability\" as r\npart t = r.Pump(‸":                                   "on_demand:",
 		"import \"std/reliability\" as r\npart t = r.Trains(2, 1)\ngate G = t.train[0].pump.‸": "start run | valve",
+		tagged + "gate G = any(select(‸":                                                       "room: system: kind: | *",
+		tagged + "gate G = any(select(room: \"R1\", ‸":                                         "system: kind: | *",
+		tagged + "scenario S { set select(system: \"‸":                                         "AFW CCW | *",
+		tagged + "gate G = any(select(system: [\"AFW\", \"C‸":                                  "CCW | *",
+		tagged + "event C = 0.1 with { room = \"R1\", ‸":                                       "system kind | *",
+		tagged + "event C = 0.1 with { system = \"‸":                                           "AFW CCW | *",
+		"metric M = frequency(duty, ‸":                                                         "under:",
+		"scenario Out { set `AFW-A` = true }\nmetric M = frequency(duty, under: ‸":             "Out",
+		"scenario S { set `AFW-A` = sc‸":                                                       "scaled",
+		"requirement R = ‸":                                                                    "sampled_mean percentile hclpf",
 	} {
 		var got []string
 		for _, item := range ask[completionList](e, "textDocument/completion", e.typeIn("a.psa", text)).Items {
