@@ -8,6 +8,9 @@ type File struct {
 	// Foreign marks a tree read from another format, whose habits (unused
 	// gates, say) are not worth a warning each.
 	Foreign bool
+	// Format names the one that the compiler read it as: "Open-PSA", "SAPHIRE", "FTAP", "BIF" or "XDSL". It is empty
+	// for .psa, and for any other tree.
+	Format string
 }
 
 // DeclKind is the keyword that starts a declaration.
@@ -99,6 +102,17 @@ type Setting struct {
 type Route struct {
 	Sets []*Setting
 	Next Step
+	// Links is only in a flattened tree, where Next is that of the last tree linked to. It has no spelling.
+	Links []Link
+}
+
+// Link recalls a goto with a name, where the tree that it led to has been written out in its place.
+type Link struct {
+	// Name follows those of the links before it on its path, with dots between.
+	Name     string
+	Sequence string
+	// Sets is how many of the route's come before it.
+	Sets int
 }
 
 // Step is an [*End], a [*Goto] or a [*Fork].

@@ -41,7 +41,7 @@ func (m mapper) settings(settings []*lang.Setting) (out []*lang.Setting) {
 }
 
 func (m mapper) route(r lang.Route) lang.Route {
-	out := lang.Route{Sets: m.settings(r.Sets), Next: r.Next}
+	out := lang.Route{Sets: m.settings(r.Sets), Next: r.Next, Links: r.Links}
 	switch next := r.Next.(type) {
 	case *lang.End:
 		end := *next

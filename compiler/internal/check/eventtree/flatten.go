@@ -12,18 +12,27 @@ func (s *sequence) Flatten(d *lang.Decl) bool {
 		return false
 	}
 	names := endNames(s.pathNames())
-	d.Route = names.route(s.route)
+	d.Route = names.route(s.route, "")
 	return true
 }
 
 // endNames holds those of the ends still to come.
 type endNames []string
 
-func (names *endNames) route(r *route) lang.Route {
+// route takes the names of the links passed, each with a dot after it.
+func (names *endNames) route(r *route, prefix string) lang.Route {
 	out := lang.Route{Sets: setting.Flatten(r.sets)}
 	switch {
 	case r.link != nil:
-		linked := names.route(r.link.route)
+		if r.name != "" {
+			out.Links = []lang.Link{{Name: prefix + r.name, Sequence: r.link.Entity.Name, Sets: len(out.Sets)}}
+			prefix += r.name + "."
+		}
+		linked := names.route(r.link.route, prefix)
+		for _, link := range linked.Links {
+			link.Sets += len(out.Sets)
+			out.Links = append(out.Links, link)
+		}
 		out.Sets = append(out.Sets, linked.Sets...)
 		out.Next = linked.Next
 	case r.end != nil:
@@ -40,7 +49,7 @@ func (names *endNames) route(r *route) lang.Route {
 			written := r.fork.Branches[i]
 			fork.Branches = append(fork.Branches, &lang.Branch{
 				Span: written.Span, When: b.written.Flat, Chance: b.chance.Flat, Label: written.Label,
-				Route: names.route(b.route),
+				Route: names.route(b.route, prefix),
 			})
 		}
 		out.Next = fork

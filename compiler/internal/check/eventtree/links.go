@@ -21,11 +21,7 @@ func (t *Trees) LinkTargets(names []string, paths []*model.Target) []*model.Targ
 			if !isOwn {
 				continue
 			}
-			target := t.linkTarget(s, local)
-			if target == nil {
-				target = writtenOutLink(name, paths)
-			}
-			if target != nil {
+			if target := t.linkTarget(s, local); target != nil {
 				targets = append(targets, target)
 			}
 		}
@@ -33,48 +29,21 @@ func (t *Trees) LinkTargets(names []string, paths []*model.Target) []*model.Targ
 	return targets
 }
 
-// writtenOutLink sums the paths beyond a link in a tree that has been flattened, where only their names recall it.
-// It is nil for none.
-func writtenOutLink(name string, paths []*model.Target) *model.Target {
-	var target *model.Target
-	for _, path := range paths {
-		if path.Kind != ir.SequenceTarget || !strings.HasPrefix(path.Name, name+".") {
-			continue
-		}
-		if target == nil {
-			target = new(*path)
-			target.Name, target.Hidden, target.Terms = name, true, nil
-		}
-		target.Terms = append(target.Terms, path.Terms...)
-	}
-	return target
-}
-
 // linkTarget unites and sums the paths that pass the links of one name, as is done for ends. It is nil for none.
 func (t *Trees) linkTarget(s *sequence, local string) *model.Target {
 	name := s.Entity.Name + "." + local
 	target := &model.Target{Name: name, Span: s.Entity.Ident.Span, Kind: ir.SequenceTarget, Hidden: true}
-	united := map[unionKey]int{}
-	for _, w := range s.links {
-		if w.prefix != local+"." {
+	united := unions{}
+	for _, link := range s.links {
+		if link.name != local {
 			continue
 		}
-		when := t.constraints.OnPath(w.when, w.state.Rewriter())
-		key, unites := unionKey{w.tree, local, w.state.Gains()}, w.weight == t.b.Values.Const(1)
-		if term, begun := united[key]; unites && begun {
-			target.Terms[term].When = t.b.Logic.Or(target.Terms[term].When, when)
-			continue
+		term := s.term(name, link.walk, link.state.Gains())
+		term.When = t.constraints.OnPath(link.when, link.state.Rewriter())
+		if term.Weight != t.b.Values.Const(1) {
+			term.Weight = t.b.Values.Twin(term.Weight) // paths that only a split fraction tells apart stay apart
 		}
-		weight := w.weight
-		if unites {
-			united[key] = len(target.Terms)
-		} else {
-			weight = t.b.Values.Twin(weight) // paths that only a split fraction tells apart stay apart
-		}
-		target.Terms = append(target.Terms, model.Term{
-			Initiator: s.Entity.Name, Path: name, Hazard: s.hazard, Frequency: s.frequency,
-			AtLevels: s.levels, Weight: weight, When: when, Gains: key.gains,
-		})
+		united.add(t.b, target, unionKey{link.sequence, local, term.Gains}, term)
 	}
 	if target.Terms == nil {
 		return nil

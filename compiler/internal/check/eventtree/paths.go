@@ -34,6 +34,13 @@ type arrival struct {
 	gains *model.Gains
 }
 
+// passage is a path that has reached a link with a name.
+type passage struct {
+	walk
+	name     string // after those of the links passed
+	sequence string // that it leads to
+}
+
 // localName is an end's own name, or its number within its tree, after the names of the links passed.
 func (a arrival) localName() string { return a.prefix + a.endName() }
 
@@ -42,13 +49,40 @@ func (a arrival) endName() string { return cmp.Or(a.end.name, strconv.Itoa(a.end
 // unionKey is equal for paths that are united, so that a case that takes both counts once: they end under one name in
 // one tree, and have no chance along them. All other paths are summed.
 type unionKey struct {
-	tree  *sequence
+	tree  string
 	name  string
 	gains *model.Gains // rules act on the paths of a union together
 }
 
 func (a arrival) unionKey(v *model.Values) (key unionKey, unites bool) {
-	return unionKey{a.tree, a.localName(), a.gains}, a.weight == v.Const(1)
+	return unionKey{a.tree.Entity.Name, a.localName(), a.gains}, a.weight == v.Const(1)
+}
+
+// unions holds the position of each union's term within its target.
+type unions map[unionKey]int
+
+// add gives a target the term of a path, or unites the path with the earlier ones of its key. It then returns their
+// term, and else nil.
+func (u unions) add(b *build.Builder, target *model.Target, key unionKey, term model.Term) *model.Term {
+	unites := term.Weight == b.Values.Const(1)
+	if position, begun := u[key]; unites && begun {
+		union := &target.Terms[position]
+		union.When = b.Logic.Or(union.When, term.When)
+		return union
+	}
+	if unites {
+		u[key] = len(target.Terms)
+	}
+	target.Terms = append(target.Terms, term)
+	return nil
+}
+
+// term returns that of a path from the sequence.
+func (s *sequence) term(path string, w walk, gains *model.Gains) model.Term {
+	return model.Term{
+		Initiator: s.Entity.Name, Path: path, Hazard: s.hazard, Frequency: s.frequency,
+		AtLevels: s.levels, Weight: w.weight, When: w.when, Gains: gains,
+	}
 }
 
 // unfolder lists the paths from one sequence.
@@ -77,6 +111,13 @@ func (u *unfolder) follow(w walk, r *route) {
 	if !u.b.Spend(start.Env(), start.Ident.Span, stepsPerRoute) {
 		return
 	}
+	for _, link := range r.writtenOut {
+		passed := w
+		if link.sets != nil {
+			passed.state = u.start.trees.settings.After(w.state, link.sets, u.start.triggered())
+		}
+		u.start.links = append(u.start.links, passage{passed, link.Name, link.Sequence})
+	}
 	if r.sets != nil {
 		w.state = u.start.trees.settings.After(w.state, r.sets, u.start.triggered())
 		w.setLate = w.when != logic.True
@@ -85,8 +126,8 @@ func (u *unfolder) follow(w walk, r *route) {
 	case r.link != nil:
 		w.tree = r.link
 		if r.name != "" {
+			u.start.links = append(u.start.links, passage{w, w.prefix + r.name, r.link.Entity.Name})
 			w.prefix += r.name + "."
-			u.start.links = append(u.start.links, w)
 		}
 		u.follow(w, r.link.route)
 	case r.end != nil:

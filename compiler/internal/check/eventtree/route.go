@@ -26,6 +26,14 @@ type route struct {
 	outcome  *outcome
 	name     string // of the end or the link
 	ordinal  int    // of an end with no name
+	// writtenOut is the links that a flattened tree recalls here.
+	writtenOut []writtenLink
+}
+
+// writtenLink is a [lang.Link], with the settings of its route that come before it.
+type writtenLink struct {
+	lang.Link
+	sets []setting.Setting
 }
 
 type branch struct {
@@ -50,6 +58,10 @@ type routeReader struct {
 func (r *routeReader) route(written lang.Route) *route {
 	sets, okSets := r.settings.OnPath(r.x, r.at, written.Sets)
 	out := &route{sets: sets}
+	for _, link := range written.Links {
+		before, _ := r.settings.OnPath(r.x, r.at, written.Sets[:link.Sets]) // any error is in okSets too
+		out.writtenOut = append(out.writtenOut, writtenLink{link, before})
+	}
 	ok := true
 	switch next := written.Next.(type) {
 	case *lang.End:

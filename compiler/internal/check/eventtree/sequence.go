@@ -63,7 +63,7 @@ type sequence struct {
 	asTriggered *sequence      // the same sequence as logic sees it, once that is needed
 
 	arrivals  []arrival              // once unfolded
-	links     []walk                 // its paths as far as each link that has a name
+	links     []passage              // its paths as far as each link that has a name
 	variables map[string]value.Cases // its end and its outcome
 }
 

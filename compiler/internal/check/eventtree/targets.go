@@ -63,7 +63,7 @@ func (t *Trees) pathTargets(s *sequence) []*model.Target {
 	var targets []*model.Target
 	var outcomes []*outcome
 	byName := map[string]int{}
-	united := map[unionKey]int{} // the term of each union, within its target
+	united := unions{}
 	for i, local := range s.pathNames() {
 		a, name := s.arrivals[i], s.Entity.Name+"."+local
 		if _, seen := byName[name]; !seen {
@@ -76,19 +76,12 @@ func (t *Trees) pathTargets(s *sequence) []*model.Target {
 			d := t.b.Errorf(a.tree.Entity.Env(), a.end.end.Span, "two paths named %s end in different outcomes", name)
 			report.Note(d, target.Span, "the other is here")
 		}
-		key, unites := a.unionKey(t.b.Values)
-		if term, begun := united[key]; unites && begun {
-			target.Terms[term].When = t.b.Logic.Or(target.Terms[term].When, a.when)
-			target.Terms[term].Unite(a.conditions)
-			continue
+		key, _ := a.unionKey(t.b.Values)
+		term := s.term(name, a.walk, a.gains)
+		term.Conditions = a.conditions
+		if union := united.add(t.b, target, key, term); union != nil {
+			union.Unite(a.conditions)
 		}
-		if unites {
-			united[key] = len(target.Terms)
-		}
-		target.Terms = append(target.Terms, model.Term{
-			Initiator: s.Entity.Name, Path: name, Hazard: s.hazard, Frequency: s.frequency,
-			AtLevels: s.levels, Weight: a.weight, When: a.when, Conditions: a.conditions, Gains: a.gains,
-		})
 	}
 	twins := map[ir.Slot]ir.Slot{}
 	for i, target := range targets {
