@@ -15,6 +15,7 @@ import (
 
 // format is a kind of model file. read takes all files of the kind in a package.
 type format struct {
+	name       string // as in [lang.File]
 	extensions []string
 	read       reader
 }
@@ -22,27 +23,27 @@ type format struct {
 type reader func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics)
 
 var formats = []format{
-	{[]string{".psa"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
+	{"", []string{".psa"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
 		if l.Parse != nil {
 			return singly(l.Parse)(l, sources)
 		}
 		return singly(lang.Parse)(l, sources)
 	}},
-	{[]string{".xml", ".opsa"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
+	{"Open-PSA", []string{".xml", ".opsa"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
 		file, diags := openpsa.Read(sources, l.Open)
 		return []*lang.File{file}, diags
 	}},
-	{[]string{".jsinp"}, func(_ *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
+	{"SAPHIRE", []string{".jsinp"}, func(_ *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
 		file, diags := saphire.ReadJSInp(sources)
 		return []*lang.File{file}, diags
 	}},
-	{[]string{".mard"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
+	{"SAPHIRE", []string{".mard"}, func(l *Loader, sources []*lang.Source) ([]*lang.File, lang.Diagnostics) {
 		read := func(list *lang.Source) (*lang.File, lang.Diagnostics) { return saphire.ReadMARD(list, l.Open) }
 		return singly(read)(l, sources)
 	}},
-	{[]string{".ftp", ".ftap"}, singly(ftap.Read)},
-	{[]string{".bif"}, singly(bif.Read)},
-	{[]string{".xdsl"}, singly(xdsl.Read)},
+	{"FTAP", []string{".ftp", ".ftap"}, singly(ftap.Read)},
+	{"BIF", []string{".bif"}, singly(bif.Read)},
+	{"XDSL", []string{".xdsl"}, singly(xdsl.Read)},
 }
 
 func singly(read func(*lang.Source) (*lang.File, lang.Diagnostics)) reader {
@@ -91,6 +92,11 @@ func (l *Loader) parse(sources []*lang.Source) []*lang.File {
 		mine := slices.DeleteFunc(slices.Clone(sources), isOther)
 		if len(mine) > 0 {
 			read, diags := formats[i].read(l, mine)
+			for _, file := range read {
+				if file.Foreign { // a .psa tree may be a cache's, which is shared
+					file.Format = formats[i].name
+				}
+			}
 			files, l.diags = append(files, read...), append(l.diags, diags...)
 		}
 	}

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/psa-lang/psac/cmd/psac/internal/tidy"
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/lang/bif"
@@ -39,10 +38,10 @@ type conversion struct {
 }
 
 // convertedFile is a file to write.
-type convertedFile struct{ path, text string }
-
-// isTable reports whether the file is the data that a .psa model names.
-func (f convertedFile) isTable() bool { return filepath.Base(f.path) == tidy.TableFile }
+type convertedFile struct {
+	path, text string
+	isData     bool // a .psa file names it
+}
 
 func newConvert() *cobra.Command {
 	var c conversion
@@ -53,7 +52,8 @@ func newConvert() *cobra.Command {
 else as .psa. Given a folder, it writes a large model with a file for each tree.
 With --tidy, or from SAPHIRE, the folder has a file for each system and each event tree,
 a table of events, and the real identifiers where labels hold them.
-What the format cannot express is an error that names it, and nothing is written.`,
+What the format cannot express is an error that names it, and nothing is written.
+A .psa model takes copies of the tables that it names to its new folder.`,
 		Example: `  psac convert plant.xml -o plant/ --tidy
   psac convert plant/ -o plant.xml
   psac convert plant/ -o plant.ftp
@@ -110,7 +110,7 @@ func (c *conversion) run(cmd *cobra.Command) error {
 		return err
 	}
 	say(cmd, diagnostics(read.Model.Warnings))
-	files, err := c.translate(cmd, read.Model)
+	files, err := c.translate(cmd, read)
 	if err != nil {
 		return err
 	}
@@ -126,7 +126,7 @@ func (c *conversion) run(cmd *cobra.Command) error {
 		return emit(cmd, files[0].text)
 	}
 	for _, file := range files {
-		if c.toFolder {
+		if c.toFolder || file.isData {
 			if err := os.MkdirAll(filepath.Dir(file.path), 0o777); err != nil {
 				return fmt.Errorf("cannot make the folder: %w", err)
 			}
@@ -138,14 +138,14 @@ func (c *conversion) run(cmd *cobra.Command) error {
 	return nil
 }
 
-func (c *conversion) translate(cmd *cobra.Command, model *compiler.Model) ([]convertedFile, error) {
-	name := modelName(c.sources.Paths[0])
+func (c *conversion) translate(cmd *cobra.Command, read *compiler.Inspection) ([]convertedFile, error) {
+	model, name := read.Model, modelName(c.sources.Paths[0])
 	path := c.output
 	if c.toFolder {
 		path = filepath.Join(c.output, name+"."+string(c.to))
 	}
 	if c.to == toPSA {
-		return formatted(c.psaFiles(cmd, model.Files(), path))
+		return c.withData(cmd, read, path)
 	}
 	decls, err := model.Flatten(cmd.Context())
 	if err == nil && c.to == toFTAP {
@@ -182,7 +182,7 @@ func oneFile(cmd *cobra.Command, path, text string, diags lang.Diagnostics) ([]c
 		return nil, slices.DeleteFunc(diags, func(d *lang.Diagnostic) bool { return d.Severity != lang.Error })
 	}
 	say(cmd, diagnostics(diags))
-	return []convertedFile{{path, text}}, nil
+	return []convertedFile{{path: path, text: text}}, nil
 }
 
 // leftOut warns of what a format of point values has no place for.
@@ -205,11 +205,8 @@ func leftOut(decls []*lang.Decl, reason string) (diags lang.Diagnostics) {
 // checkDestination protects the inputs, and keeps a folder to one model.
 func (c *conversion) checkDestination(files []convertedFile, inputs []*lang.Source) error {
 	for _, file := range files {
-		target, err := os.Stat(file.path)
-		for i := 0; err == nil && i < len(inputs); i++ {
-			if input, err := os.Stat(inputs[i].Name); err == nil && os.SameFile(input, target) {
-				return usagef("%s is part of the model being converted; name another place with -o", file.path)
-			}
+		if slices.ContainsFunc(inputs, func(input *lang.Source) bool { return isSameFile(input.Name, file.path) }) {
+			return usagef("%s is part of the model being converted; name another place with -o", file.path)
 		}
 	}
 	if !c.toFolder || c.to != toPSA {
@@ -232,14 +229,14 @@ func (c *conversion) readBack(ctx context.Context, files []convertedFile) error 
 	sources := compiler.Sources{Overlay: map[string][]byte{}, Allow: c.sources.Allow}
 	for _, file := range files {
 		path := file.path
-		if !file.isTable() && !strings.EqualFold(filepath.Ext(path), "."+string(c.to)) {
+		if !file.isData && !strings.EqualFold(filepath.Ext(path), "."+string(c.to)) {
 			path = filepath.Join(c.home(), "converted."+string(c.to))
 		}
 		full, err := filepath.Abs(path)
 		if err != nil {
 			return err
 		}
-		if !file.isTable() {
+		if !file.isData {
 			sources.Paths = append(sources.Paths, path)
 		}
 		sources.Overlay[full] = []byte(file.text)

@@ -10,6 +10,8 @@ import (
 	"unicode"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/tidy"
+	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/internal/display"
 	"github.com/psa-lang/psac/lang"
 	"github.com/spf13/cobra"
 )
@@ -23,8 +25,26 @@ var unusedFile = filepath.Join("unused", "unused.psa")
 // psaSection is the text of one tree, or of one file that was .psa already.
 type psaSection struct{ name, text string }
 
+// withData returns the model as .psa, and then any data files that must go with it.
+func (c *conversion) withData(cmd *cobra.Command, read *compiler.Inspection, path string) ([]convertedFile, error) {
+	if c.output == "" {
+		return formatted(c.psaFiles(cmd, read.Model.Files(), path))
+	}
+	files, copies, err := moveData(read.Model.Files(), read.Paths, filepath.Dir(path))
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range copies {
+		say(cmd, "note: the model's data is copied to "+display.Printable(file.path))
+	}
+	return formatted(append(c.psaFiles(cmd, files, path), copies...))
+}
+
 // psaFiles returns the model as one file at a path or, in a folder, as several.
 func (c *conversion) psaFiles(cmd *cobra.Command, files []*lang.File, path string) []convertedFile {
+	if c.tidy {
+		return c.tidyFiles(cmd, files, path)
+	}
 	var whole []string
 	for _, file := range files {
 		if file.Foreign {
@@ -33,12 +53,12 @@ func (c *conversion) psaFiles(cmd *cobra.Command, files []*lang.File, path strin
 			whole = append(whole, strings.TrimRight(file.Source.Text, "\n")+"\n")
 		}
 	}
-	single := []convertedFile{{path, strings.Join(whole, "\n")}}
-	if !c.toFolder || !c.tidy && strings.Count(single[0].text, "\n") <= splitAbove {
+	single := []convertedFile{{path: path, text: strings.Join(whole, "\n")}}
+	if !c.toFolder || strings.Count(single[0].text, "\n") <= splitAbove {
 		return single
 	}
 	if !slices.ContainsFunc(files, isPSA) {
-		if c.tidy || slices.ContainsFunc(files, isSAPHIRE) {
+		if slices.ContainsFunc(files, isSAPHIRE) {
 			return c.tidyFiles(cmd, files, path)
 		}
 		say(cmd, "note: --tidy would give a file for each system, a table of events, and the identifiers in labels\n")
@@ -58,9 +78,7 @@ func isPSA(file *lang.File) bool { return !file.Foreign }
 
 // isSAPHIRE reports whether a file is in a format that is tidied unasked. The others keep their names, on which
 // scripts rely.
-func isSAPHIRE(file *lang.File) bool {
-	return slices.Contains([]string{".jsinp", ".mard"}, strings.ToLower(filepath.Ext(file.Source.Name)))
-}
+func isSAPHIRE(file *lang.File) bool { return file.Format == "SAPHIRE" }
 
 // checkTidy refuses --tidy where it would do nothing.
 func (c *conversion) checkTidy(files []*lang.File) error {
@@ -88,10 +106,10 @@ func (c *conversion) tidyFiles(cmd *cobra.Command, files []*lang.File, path stri
 	}
 	out := c.inFolder(sections, path)
 	if folder.Table != "" {
-		out = append(out, convertedFile{filepath.Join(c.output, tidy.TableFile), folder.Table})
+		out = append(out, convertedFile{path: filepath.Join(c.output, tidy.TableFile), text: folder.Table, isData: true})
 	}
 	if folder.Unused != nil {
-		unused := convertedFile{filepath.Join(c.output, unusedFile), lang.Print(folder.Unused)}
+		unused := convertedFile{path: filepath.Join(c.output, unusedFile), text: lang.Print(folder.Unused)}
 		const note = "note: %s holds the %d declarations that no result depends on\n"
 		say(cmd, fmt.Sprintf(note, unused.path, len(folder.Unused)))
 		out = append(out, unused)
@@ -102,18 +120,19 @@ func (c *conversion) tidyFiles(cmd *cobra.Command, files []*lang.File, path stri
 // inFolder gives each section a file. A single one takes the model's own path.
 func (c *conversion) inFolder(sections []psaSection, path string) []convertedFile {
 	if len(sections) == 1 {
-		return []convertedFile{{path, sections[0].text}}
+		return []convertedFile{{path: path, text: sections[0].text}}
 	}
 	out, taken := make([]convertedFile, len(sections)), map[string]bool{}
 	for i, section := range sections {
-		out[i] = convertedFile{filepath.Join(c.output, freshFileName(section.name, taken)+".psa"), section.text}
+		name := freshFileName(section.name, taken) + ".psa"
+		out[i] = convertedFile{path: filepath.Join(c.output, name), text: section.text}
 	}
 	return out
 }
 
 func formatted(files []convertedFile) ([]convertedFile, error) {
 	for i, file := range files {
-		if file.isTable() {
+		if file.isData {
 			continue
 		}
 		text, err := lang.Format(cmp.Or(file.path, "converted.psa"), []byte(file.text))
