@@ -85,6 +85,10 @@ func Compare(ctx context.Context, before, after Version, options Options) (*Diff
 		c.note("Samples are drawn by name, so a renamed uncertain value moves the means within their sampling error.")
 	}
 	c.splitIntoRows()
+	if options.FailAbove == nil { // which compiles again for each scenario
+		c.before.dropModel()
+		c.after.dropModel()
+	}
 	if c.mayDiffer() {
 		c.compareCutSets()
 		c.attribute()

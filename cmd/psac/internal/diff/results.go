@@ -82,6 +82,13 @@ func (c *comparison) load(v Version) (*side, error) {
 	return s, nil
 }
 
+// dropModel frees the memory of the model, unless it must be compiled again for its cut sets.
+func (s *side) dropModel() {
+	if !slices.ContainsFunc(s.runs, func(r run) bool { return introspect.HasNetwork(r.program) }) {
+		s.model = nil
+	}
+}
+
 // lacks reports whether a result was asked for by a name that the side does not know.
 func (s *side) lacks(result string) bool {
 	for name := range s.unknown {
