@@ -115,7 +115,7 @@ func (m *Model) branch(tree, answer string, route lang.Route) *Branch {
 		if next.Ordered {
 			b.Fork = m.chain(tree, next.Label, next.Branches)
 		} else {
-			b.Fork = m.fork(tree, next)
+			b.Fork = m.fork(tree, oneQuestion(next))
 		}
 	}
 	return b

@@ -138,6 +138,38 @@ sequence T {
 	}
 }
 
+func TestAForkThatAsksSeveralThingsAsksThemInTurn(t *testing.T) {
+	_, m := load(t, `event e[4] = 0.1
+sequence S {
+  initiator = 1 / yr
+  fork {
+    when e[0] and e[1] and e[2] { end as A }
+    when not e[0] and e[3] { end as B }
+    when e[0] and not e[1] and (e[2] and not e[3]) { end as C }
+    when e[0] and e[1] and not e[2] { end as D }
+  }
+}`)
+	var paths []string
+	var walk func(b *Branch, before string)
+	walk = func(b *Branch, before string) {
+		if b.End != nil {
+			paths = append(paths, before+b.End.Path)
+			return
+		}
+		for _, next := range b.Fork.Branches {
+			walk(next, fmt.Sprint(before, b.Fork.Subject, "=", holds(next.When, 0b1111), " "))
+		}
+	}
+	walk(m.EventTrees[0].Root, "")
+	want := []string{
+		"e[0]=true e[1]=true e[2]=true S.A", "e[0]=true e[1]=true e[2]=false S.D",
+		"e[0]=true e[1]=false e[2]=true e[3]=false S.C", "e[0]=false e[3]=true S.B",
+	}
+	if diff := cmp.Diff(want, paths); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestABranchSaysFailsOnlyOfAFailure(t *testing.T) {
 	for condition, want := range map[string]string{
 		"A or B":          "A or B: works S.Else, fails S.Then",

@@ -3,6 +3,7 @@ package page
 import (
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 )
@@ -58,12 +59,22 @@ func TableOf(caption string, table *render.Table, links map[string]string) *Tabl
 
 // withoutLabels takes the labels out of a table that has no room for them, to go under the names.
 func withoutLabels(columns []render.Column) (rest []render.Column, labels []string) {
-	const roomy = 5 // columns
-	if last := len(columns) - 1; last >= roomy && columns[last].Heading == "Label" {
+	const (
+		few     = 5   // columns, whose words can wrap
+		letters = 120 // across a printed page
+		gap     = 3
+	)
+	width := 0
+	for _, c := range columns {
+		width += gap + len(slices.MaxFunc(append([]string{c.Heading}, c.Cells...), shorterFirst))
+	}
+	if last := len(columns) - 1; last >= few && width > letters && columns[last].Heading == "Label" {
 		return columns[:last], columns[last].Cells
 	}
 	return columns, nil
 }
+
+func shorterFirst(a, b string) int { return len(a) - len(b) }
 
 func (c Column) attributes() Attributes {
 	switch {

@@ -100,7 +100,11 @@ func (w *writer) claims() {
 
 // rules says what each entry matched, and how far they move the results.
 func (w *writer) rules(links map[string]string) {
-	if section := render.Rules(w.Report); section.Blocks != nil {
+	ofConcern := *w.Report
+	if results := slices.DeleteFunc(slices.Clone(ofConcern.Results), w.isGood); len(results) > 0 {
+		ofConcern.Results = results
+	}
+	if section := render.Rules(&ofConcern); section.Blocks != nil {
 		w.Chapter("rules", "What the rules did")
 		w.Blocks(section.Blocks, links)
 	}

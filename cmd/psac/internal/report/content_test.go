@@ -62,7 +62,7 @@ func TestACutSetGivesTheProbabilitiesThatItWasComputedWith(t *testing.T) {
 		"After A storm (Storm) : Operators do not bleed (Bleed, 0.4 as set) and "+
 			"The diesel fails to start (Diesel, probability changed by a setting) . Fails NoFeed. Path Storm.Dry.",
 		"After Trip: Operators do not bleed (Bleed, 0.1) , Motor occurs (0.01) and The turbine pump fails (Turbine, 0.02) .",
-		"is lost 2.0000e-04 2.0000e-04 4.7057e-02 Storm") // 1 − exp(−0.048) × (1 − 2e-4)
+		"NoFeed 2.0000e-04 2.0000e-04 4.7057e-02 Storm") // 1 − exp(−0.048) × (1 − 2e-4)
 }
 
 func TestABoxNeverShowsAValueThatNoPathHas(t *testing.T) {
@@ -144,4 +144,18 @@ event valve[2] "A valve sticks" = 0.2
 gate G = all(pump, valve)`
 	expect(t, read(written(t, studyOf(t, saved(t, "m.psa", model), runtime.Query{})).Body),
 		"A pump fails, 3 times (pump[0], pump[1], pump[2], each 0.1) , A valve sticks (valve[0], 0.2) and A valve sticks")
+}
+
+func TestANoteOnSeveralPathsIsGivenOnce(t *testing.T) {
+	s := studyOf(t, "testdata/plant.psa", runtime.Query{})
+	for i, r := range s.Report.Results {
+		if r.Outcome == "Damage" {
+			s.Report.Results[i].Notes = []string{"It is rough."}
+		}
+	}
+	body := read(written(t, s).Body)
+	expect(t, body, "Note on Storm.Dry, Trip.Dry: It is rough.")
+	if strings.Count(body, "It is rough.") != 1 {
+		t.Error("the note is repeated")
+	}
 }

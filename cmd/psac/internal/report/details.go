@@ -14,7 +14,7 @@ import (
 // has a path that an outcome stands for.
 func (w *writer) hasDetails(r runtime.Result) bool {
 	asked := w.Query.Targets != nil || w.Query.CutSets != nil || w.Query.Importance || w.Query.Sweep != nil
-	isPart := isPath(r) && r.CutSets == nil && r.Importance == nil && r.Uncertainty == nil && r.Notes == nil &&
+	isPart := isPath(r) && r.CutSets == nil && r.Importance == nil && r.Uncertainty == nil &&
 		slices.ContainsFunc(w.Report.Results, func(o runtime.Result) bool { return o.Kind == runtime.OutcomeKind })
 	return (asked || !w.isGood(r) && !isPart) && render.Details(r).Blocks != nil
 }

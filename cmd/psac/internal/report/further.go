@@ -102,7 +102,7 @@ func (w *writer) addCutSetsAndImportance() {
 		q := w.about(names)
 		q.CutSets = &runtime.CutSetQuery{Top: min(listedCutSets, allCutSets/len(names))}
 		err := w.mergeOrEstimate(q, "Cut sets are built from the gates, down to a cut-off, since counting all of them "+
-			"took too long. To insist, pass --cutsets N.")
+			"takes too long. To insist, pass --cutsets N.")
 		if err != nil {
 			w.omit("Cut sets are left out: %v. To insist, pass --cutsets N.", err)
 		}
@@ -112,7 +112,7 @@ func (w *writer) addCutSetsAndImportance() {
 		q := w.about(names)
 		q.Importance = true
 		err := w.mergeOrEstimate(q, "Importance that has an error beside it is estimated from samples of the whole logic, "+
-			"since the exact measures took too long. For those, pass --importance.")
+			"since the exact measures take too long. For those, pass --importance.")
 		if err != nil {
 			w.omit("Importance is left out: %v. To insist, pass --importance.", err)
 		}
@@ -125,11 +125,14 @@ func (w *writer) mergeOrEstimate(q runtime.Query, caveat string) error {
 	if answer.IsEstimated(w.Report) {
 		return w.merge(w.estimate(fromGates(q)))
 	}
-	if w.hasCostlyDiagrams() && w.merge(w.reuse(fromGates(q))) == nil {
+	costly := w.hasCostlyDiagrams()
+	if costly && q.Importance && w.merge(w.reuse(q)) == nil {
 		return nil
 	}
-	if err := w.merge(w.further(q)); !errors.Is(err, errOverBudget) {
-		return err
+	if !costly {
+		if err := w.merge(w.further(q)); !errors.Is(err, errOverBudget) {
+			return err
+		}
 	}
 	q.Tolerance = max(q.Tolerance, roughTolerance)
 	more, err := w.estimate(fromGates(q))

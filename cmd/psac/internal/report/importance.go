@@ -87,7 +87,7 @@ func shareCharts(of subject, all []runtime.Importance) []svg.Picture {
 		share := render.WithoutRoundoff(ratio(event.FussellVesely))
 		bar := plot.Bar{Value: share, Text: render.Short(share)}
 		if doubt := ratio(event.FussellVeselyError); doubt > 0 {
-			bar.Range, bar.Text = &[2]float64{max(0, share-doubt), share + doubt}, fmt.Sprintf("≈%.2g", share)
+			bar.Range, bar.Text = &[2]float64{max(0, share-doubt), min(1, share+doubt)}, fmt.Sprintf("≈%.2g", share)
 			chart.Note = "The shares are sampled. A line spans the error, at 99% confidence."
 		}
 		chart.Rows = append(chart.Rows, plot.Row{Name: event.Name, Bars: []plot.Bar{bar}})

@@ -18,29 +18,53 @@ const (
 
 func isPath(r runtime.Result) bool { return r.Kind == runtime.SequenceKind }
 
+func isNoPath(r runtime.Result) bool { return !isPath(r) }
+
 // tableOfResults writes that chapter, and returns the paths that it has no room for.
 func (w *writer) tableOfResults(links map[string]string) (rest []runtime.Result) {
 	w.Chapter("results", "Results")
 	shown, paths := *w.Report, 0
+	crowded := len(slices.DeleteFunc(slices.Clone(shown.Results), isNoPath)) > manyPaths && shown.Scenarios == nil
 	shown.Results = nil
 	for _, r := range w.Report.Results {
+		r.Good = w.isGood(r)
 		if isPath(r) {
 			paths++
 		}
-		if isPath(r) && paths > largestPaths {
+		if crowded && isPath(r) && paths > largestPaths {
 			rest = append(rest, r)
 		} else {
 			shown.Results = append(shown.Results, r)
 		}
 	}
-	if paths <= manyPaths || w.Report.Scenarios != nil {
-		w.Blocks(render.Summary(w.Report).Blocks, links)
-		return nil
-	}
 	w.Blocks(render.Summary(&shown).Blocks, links)
-	w.Add(page.Tag("p", page.Class("note"), page.Text(fmt.Sprintf("These are %d of the %d paths. ", largestPaths, paths)),
-		page.Link("paths", "The others follow the details.")))
+	if crowded {
+		count := fmt.Sprintf("These are %d of the %d paths. ", largestPaths, paths)
+		w.Add(page.Tag("p", page.Class("note"), page.Text(count), page.Link("paths", "The others follow the details.")))
+	}
+	w.gatherNotes()
 	return rest
+}
+
+// gatherNotes gives each note once, for all the results that have it and no details to give it in.
+func (w *writer) gatherNotes() {
+	const named = 6
+	var notes []string
+	holders := map[string][]string{}
+	eachResult(w.Report, func(r runtime.Result, of subject) {
+		if r.Notes == nil || w.hasDetails(r) {
+			return
+		}
+		for _, note := range r.Notes {
+			if holders[note] == nil {
+				notes = append(notes, note)
+			}
+			holders[note] = append(holders[note], of.String())
+		}
+	})
+	for _, note := range notes {
+		w.Note(fmt.Sprintf("Note on %s: %s", someOf(holders[note], named, ", "), note))
+	}
 }
 
 // paths writes a chapter of those that the table of results left out, and of how each divides among the phases.

@@ -137,7 +137,7 @@ func TestTheSameInputsGiveTheSameBytes(t *testing.T) {
 func TestOnlyWhatAReportCanDoWithoutIsLostToTheBudget(t *testing.T) {
 	s := studyOf(t, "../../../../examples/plant_sasq", runtime.Query{})
 	s.Budget = -1 // spent from the start
-	expect(t, read(written(t, s).Body), "Cut sets are built from the gates", "the exact measures took too long",
+	expect(t, read(written(t, s).Body), "Cut sets are built from the gates", "the exact measures take too long",
 		"CoreDamage: Fussell-Vesely importance", "Minimal cut sets: ",
 		"no probabilities for events: the work took more than the --budget")
 	s.Query.Deadline = time.Unix(1, 0)

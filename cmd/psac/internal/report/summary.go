@@ -16,7 +16,7 @@ import (
 // What fits on the first page.
 const (
 	leadingResults = 3
-	driverRows     = 5 // for one result; several get fewer
+	driverRows     = 5 // for one result, or twice that where there is room; several get fewer
 	otherResults   = 12
 	noteRows       = 3 // that a note takes
 )
@@ -40,8 +40,12 @@ func (w *writer) summary(links map[string]string) {
 	for len(leading) > 1 && w.rowsBeside(leading) > roomFor(len(leading)) {
 		leading = leading[:len(leading)-1]
 	}
+	rows := driverRows + 1 - len(leading)
+	if len(leading) == 1 && w.rowsBeside(leading)+2*driverRows <= roomFor(1) {
+		rows = 2 * driverRows
+	}
 	for _, r := range leading {
-		w.Add(page.Tag("div", page.Class("outcome"), w.headline(r, links), w.drivers(r, driverRows+1-len(leading))))
+		w.Add(page.Tag("div", page.Class("outcome"), w.headline(r, links), w.drivers(r, rows)))
 	}
 	w.Add(firstRows(w.requirements(), nil), firstRows(w.otherResults(leading), links))
 	if w.ordinary != "" {
@@ -131,6 +135,16 @@ type driver struct {
 	name  string
 	share float64
 	sign  string // before a share that is an estimate or a lower limit
+	doubt float64
+}
+
+// text writes the share, in whole percent where its error leaves no meaning to a tenth.
+func (d driver) text() string {
+	const onePercent = 0.01
+	if d.doubt > onePercent/2 && d.share >= onePercent {
+		return fmt.Sprintf("%s%.0f%%", d.sign, 100*d.share)
+	}
+	return d.sign + render.Percent(d.share)
 }
 
 // drivers sets side by side the largest parts of a result, of each kind.
@@ -142,7 +156,7 @@ func (w *writer) drivers(r runtime.Result, rows int) page.HTML {
 		if event.FussellVeselyError != nil {
 			sign = "≈"
 		}
-		events = append(events, driver{event.Name, ratio(event.FussellVesely), sign})
+		events = append(events, driver{event.Name, ratio(event.FussellVesely), sign, ratio(event.FussellVeselyError)})
 	}
 	sets := w.trace(r, of)
 	return page.Tag("div", page.Class("drivers"),
@@ -155,7 +169,7 @@ func (w *writer) drivers(r runtime.Result, rows int) page.HTML {
 func contributions(r runtime.Result, parts []runtime.Contribution) (drivers []driver) {
 	for _, part := range parts {
 		if part.Share != nil && *part.Share > 0 && len(parts) > 1 {
-			drivers = append(drivers, driver{part.Name, *part.Share, approximately(r)})
+			drivers = append(drivers, driver{name: part.Name, share: *part.Share, sign: approximately(r)})
 		}
 	}
 	return drivers
@@ -184,7 +198,7 @@ func (w *writer) systems(sets []tracedSet) (drivers []driver) {
 		sign = "≥"
 	}
 	for _, name := range slices.Sorted(maps.Keys(shares)) {
-		drivers = append(drivers, driver{name, shares[name], sign})
+		drivers = append(drivers, driver{name: name, share: shares[name], sign: sign})
 	}
 	slices.SortStableFunc(drivers, func(a, b driver) int { return cmp.Compare(float32(b.share), float32(a.share)) })
 	return drivers
@@ -200,7 +214,7 @@ func (w *writer) driverTable(kind, measure string, drivers []driver, rows int) p
 		bar := page.Attributes{"class": "share", "style": fmt.Sprintf("background-size:%.1f%% 100%%", 100*min(1, d.share))}
 		table.Rows = append(table.Rows, page.Row{Cells: []page.HTML{
 			page.Text(d.name+" ") + page.Tag("small", nil, page.Text(label)),
-			page.Tag("span", bar, page.Text(d.sign+render.Percent(d.share))),
+			page.Tag("span", bar, page.Text(d.text())),
 		}})
 	}
 	return table.HTML()
