@@ -41,6 +41,10 @@ type Options struct {
 	Importance bool
 	// CutSets and MPE say that those will be asked for.
 	CutSets, MPE bool
+	// Cutoff is that of the cut sets, and ValuesOnly says that no query will ask for cut sets, importance or samples.
+	// They matter only to a whole plant with rules, and say how many of its cut sets to rewrite.
+	Cutoff     float64
+	ValuesOnly bool
 	// Given and Scenarios are the evidence that queries will bring.
 	Given     []input.Observation
 	Scenarios []string
@@ -115,8 +119,9 @@ func (m *Model) emitOptions(options Options) (emit.Options, error) {
 		Named:      len(options.Targets) > 0,
 		KeepEvents: options.Importance || options.Reusable, KeepHouses: options.Reusable, KeepSteps: reusableSteps,
 		Memory: cmp.Or(options.Memory, DefaultMemory), TimeLimit: options.TimeLimit,
-		Quick: options.Quick, CutSets: options.CutSets,
-		Work: cmp.Or(options.Work, new(atomic.Uint64)),
+		Quick: options.Quick, CutSets: options.CutSets, Cutoff: options.Cutoff,
+		ValuesOnly: options.ValuesOnly && !options.CutSets && !options.Importance && !options.Reusable,
+		Work:       cmp.Or(options.Work, new(atomic.Uint64)),
 	}
 	if options.Importance {
 		settings.KeepSteps = importanceSteps

@@ -36,6 +36,7 @@ var suites = []struct {
 	{"watch", "MODEL", "save to result under psac watch, beside a cold run", (*bench).watch},
 	{"scale", "", "growth from 10,000 to 100,000 events", (*bench).scale},
 	{"plants", "FILE...", "whole plants within 1%: cut sets, importance, samples and watch", (*bench).plants},
+	{"rules", "FILE ENTRIES", "a whole plant with invented rules, such as 2000", (*bench).rules},
 	{"schedule", "FILE WINDOWS", "a year of invented outages on a whole plant, such as 1000 windows", (*bench).schedule},
 	{"fires", "FILE SCENARIOS", "invented fires on a whole plant, such as 2000", (*bench).fires},
 	{"sites", "UNITS...", "growth of a generated site with its number of units, such as 1 2 5 10", (*bench).sites},

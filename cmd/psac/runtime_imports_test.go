@@ -15,7 +15,7 @@ func TestDirectionOfImportsInTheRuntime(t *testing.T) {
 	layers := [][]string{
 		{
 			"batch", "bounds", "estimate", "exact", "factors", "hazard", "integral", "junction", "kernel", "plant",
-			"random", "simulate", "threshold", "zbdd",
+			"random", "rewriting", "simulate", "threshold", "zbdd",
 		},
 		{"report", "phrase", "selection", "point"},
 		{"evidence", "conditional", "shard", "statistics"},

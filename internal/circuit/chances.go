@@ -102,3 +102,29 @@ func (f Forced) Difference() float64 {
 	}
 	return f.Without.Q - f.With.Q
 }
+
+// Certainties is [Modules.Chances] for events whose chances say only whether each is certain, impossible or neither.
+// A module of many parts that is neither could otherwise round to one of those.
+func (m *Modules) Certainties(events []Chance) []Chance {
+	chances := slices.Clone(events[:m.Events])
+	for _, module := range m.List {
+		certain, possible := 0, 0
+		for _, part := range module.Parts {
+			if chances[part].Q == 0 {
+				certain++
+			}
+			if chances[part].P > 0 {
+				possible++
+			}
+		}
+		switch {
+		case certain >= module.Needed:
+			chances = append(chances, Chance{P: 1})
+		case possible < module.Needed:
+			chances = append(chances, Chance{Q: 1})
+		default:
+			chances = append(chances, Chance{P: 0.5, Q: 0.5})
+		}
+	}
+	return chances
+}

@@ -81,6 +81,19 @@ func (c *Circuit) Substituted(roots []Ref, replace func(into *Circuit, variable 
 	})
 }
 
+// Folded returns a new circuit that holds some roots without the variables that are certain or impossible.
+func (c *Circuit) Folded(roots []Ref, chances []Chance) (*Circuit, []Ref) {
+	return c.Substituted(roots, func(into *Circuit, variable int) Ref {
+		switch chance := chances[variable]; {
+		case chance.P == 0:
+			return False
+		case chance.Q == 0:
+			return True
+		}
+		return into.Variable(variable)
+	})
+}
+
 // rewrite may give a node's replacement, from those of its arguments.
 type rewrite func(into *Circuit, r Ref, args []Ref) (replacement Ref, ok bool)
 

@@ -152,9 +152,6 @@ type Target struct {
 	// an entry that matches only under other values of houses.
 	Rewritten bool    `json:"rewritten,omitempty"`
 	Matches   []Match `json:"matches,omitempty"`
-	// UnseenOf marks a hidden target that estimates the cut sets of another which rules did not see. It has a term for
-	// each of those with a doubt.
-	UnseenOf string `json:"unseen_of,omitempty"`
 	// FrequencyOnly marks a path that has no one initiator for a probability to be given on.
 	FrequencyOnly bool `json:"frequency_only,omitempty"`
 	// SeveralChances marks a target that depends on an event whose probability differs by path or by phase.
@@ -191,7 +188,6 @@ type Term struct {
 	Formula *Edge `json:"formula,omitempty"`
 	// Conditions are what Formula is the conjunction of, in a program that was compiled for cut sets.
 	Conditions []Condition `json:"conditions,omitempty"`
-	// Doubt is set if rules saw only its likely cut sets. It bounds how far the probability of Formula is from
-	// the true one.
-	Doubt float64 `json:"doubt,omitempty"`
+	// Pending is set if the compiler rewrote only its likely cut sets. Formula then has the others as they were.
+	Pending *Pending `json:"pending,omitempty"`
 }

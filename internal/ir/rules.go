@@ -1,11 +1,13 @@
 package ir
 
-// Rules describes the entries that rewrote a program's cut sets. The rewriting itself is in the logic.
+// Rules describes the entries that rewrote a program's cut sets. The rewriting itself is in the logic, but for
+// terms that are [Pending].
 type Rules struct {
 	Entries []Rule `json:"entries"`
 	// Set lists the events that were overridden when the program was built.
 	Set []SetEvent `json:"set,omitempty"`
-	// Assumed lists the probabilities under which each [Term.Doubt] was found.
+	// Book is set if some term is pending, and Assumed lists the probabilities under which its cut-off was found.
+	Book    *Rulebook    `json:"book,omitempty"`
 	Assumed []Assumption `json:"assumed,omitempty"`
 }
 
@@ -35,8 +37,6 @@ type SetEvent struct {
 type Assumption struct {
 	Slot Slot    `json:"slot"`
 	Most float64 `json:"most"`
-	// Gained marks that of an event which some entry adds.
-	Gained bool `json:"gained,omitempty"`
 }
 
 // Match is the number of a target's cut sets that an entry matched.
@@ -48,23 +48,17 @@ type Match struct {
 // WithoutRules names the hidden target that holds another as it was before the rules.
 func WithoutRules(target string) string { return target + " without rules" }
 
-// Companions returns the positions of the hidden targets that go with rewritten ones: those reported as they were
-// before the rules, and what rules did not see of those needed.
-func Companions(targets []Target, reported, needed []int) []int {
-	originals, rewritten := map[string]bool{}, map[string]bool{}
+// Companions returns the positions of the hidden targets that hold some reported ones as they were before the rules.
+func Companions(targets []Target, reported []int) []int {
+	originals := map[string]bool{}
 	for _, i := range reported {
 		if targets[i].Rewritten {
 			originals[WithoutRules(targets[i].Name)] = true
 		}
 	}
-	for _, i := range needed {
-		if targets[i].Rewritten {
-			rewritten[targets[i].Name] = true
-		}
-	}
 	var companions []int
-	for i := 0; len(rewritten) > 0 && i < len(targets); i++ {
-		if t := &targets[i]; t.Hidden && (originals[t.Name] || rewritten[t.UnseenOf]) {
+	for i := 0; len(originals) > 0 && i < len(targets); i++ {
+		if t := &targets[i]; t.Hidden && originals[t.Name] {
 			companions = append(companions, i)
 		}
 	}
@@ -83,25 +77,30 @@ func (v *validator) rules() {
 			v.index("rule", match.Entry, entries)
 		}
 		for _, term := range target.Terms {
-			v.require(term.Doubt == 0 || term.Doubt > 0 && target.Rewritten && term.Root.Module < 0,
-				"a result has a doubt that no rules explain")
+			if term.Pending != nil {
+				v.pending(term)
+			}
 		}
 	}
 }
 
+func (v *validator) events(list []int) {
+	for _, event := range list {
+		v.index("event", event, len(v.Events))
+	}
+}
+
 func (v *validator) ruleEntries() {
-	events := func(list []int) {
-		for _, event := range list {
-			v.index("event", event, len(v.Events))
-		}
+	if v.Rules.Book != nil {
+		v.rulebook(v.Rules.Book)
 	}
 	for _, set := range v.Rules.Set {
 		v.index("event", set.Event, len(v.Events))
 	}
 	for _, rule := range v.Rules.Entries {
-		events(rule.Deletes)
-		events(rule.Replaces)
-		events(rule.Gains)
+		v.events(rule.Deletes)
+		v.events(rule.Replaces)
+		v.events(rule.Gains)
 		if rule.Switch != None {
 			v.index("slot", int(rule.Switch), len(v.Code))
 		}

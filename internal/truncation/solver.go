@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -80,6 +81,14 @@ func NewSolver(problem Problem) *Solver {
 	s.tasks = p.tasks
 	slices.SortStableFunc(s.tasks, func(a, b *task) int { return a.depth - b.depth })
 	return s
+}
+
+// StopRecording makes later rounds keep no remainders, which spares most of their memory and much of their time.
+func (s *Solver) StopRecording() {
+	s.remainders = false
+	for _, w := range s.workspaces {
+		w.remainders = false
+	}
 }
 
 // Solve takes some roots, by their positions, to new limits. It reports whether each got
@@ -251,6 +260,19 @@ const roundingMargin = 1.005
 
 // Unknown is the cover that says nothing.
 func Unknown() Cover { return Cover{Remainders: []Family{EmptySet}, Lost: 1} }
+
+// Reached returns a probability above which every set of a root is kept. It is 0 if none was left out, and 1 if the
+// root is not solved. It does not allow for an order limit.
+func (s *Solver) Reached(root int) float64 {
+	top := s.roots[root].result
+	switch {
+	case top == nil:
+		return 1
+	case s.Cover(root).Lost == 0:
+		return 0
+	}
+	return max(math.Exp2(-float64(top.limit.cost+1)/costPerHalving), math.SmallestNonzeroFloat64)
+}
 
 // Cover returns what is known of a root, by its position.
 func (s *Solver) Cover(root int) Cover {

@@ -48,6 +48,9 @@ type Options struct {
 	NoOptimise bool
 	// CutSets says that queries will ask for those.
 	CutSets bool
+	// Cutoff and ValuesOnly are as in the compiler's options.
+	Cutoff     float64
+	ValuesOnly bool
 
 	// Quick settles for estimates where a diagram would take more than a moment.
 	Quick  bool
@@ -69,7 +72,8 @@ type emitter struct {
 	estimated bool
 	noBounds  bool
 	unforced  map[*model.Variable]bool
-	graph     *factorGraph // once it has been built
+	graph     *factorGraph  // once it has been built
+	pending   *pendingRules // nil if rules have finished with every term
 }
 
 func newEmitter(m *model.Model, options Options) *emitter {
@@ -163,6 +167,9 @@ func (e *emitter) emitDiagrams(ctx context.Context, targets, extras []*target, d
 			for _, term := range t.terms {
 				term.When = rewriter.Rewrite(term.When)
 			}
+		}
+		for i := 0; e.pending != nil && i < len(e.pending.formulas); i++ {
+			e.pending.formulas[i] = rewriter.Rewrite(e.pending.formulas[i])
 		}
 		e.free = e.Values.Dependents(e.Keep)
 	}

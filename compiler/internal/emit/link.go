@@ -107,6 +107,9 @@ func (e *emitter) listTargets(targets, extras []*target) {
 		}
 		e.program.Targets = append(e.program.Targets, out)
 	}
+	if e.pending != nil {
+		e.program.Rules.Book = gates.writeBook(e.pending)
+	}
 	if gates != nil {
 		e.program.Logic = gates.gates
 	}
@@ -119,7 +122,7 @@ func (e *emitter) emitTerm(t *term, gates *gateWriter) (ir.Term, bool) {
 		Frequency: t.Frequency, Weight: t.Weight, Root: ir.Root{Module: -1}, Marginal: t.marginal,
 	}
 	if t.onlyGates {
-		out.Doubt, out.Marginal = t.doubt, nil
+		out.Marginal = nil
 	}
 	if t.root != nil && t.root.lower != nil {
 		out.Root, out.Upper = *t.root.lower, t.root.upper
@@ -127,6 +130,9 @@ func (e *emitter) emitTerm(t *term, gates *gateWriter) (ir.Term, bool) {
 	if t.root != nil && gates != nil {
 		out.Formula = new(gates.write(t.When))
 		out.Conditions = gates.writeConditions(t)
+	}
+	if t.pending != nil {
+		out.Pending = gates.writePending(e.pending, *t.pending)
 	}
 	return out, out.Root.Module >= 0 || out.Marginal != nil || out.Formula != nil
 }

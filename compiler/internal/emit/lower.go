@@ -21,14 +21,13 @@ type target struct {
 	// rewritten says that rules have acted on it, and matches is what each entry matched.
 	rewritten bool
 	matches   []ir.Match
-	unseenOf  string // as in [ir.Target]
 }
 
 // Header returns the target as a program lists it, without its terms.
 func (t *target) Header() ir.Target {
 	header := t.Target.Header()
 	header.FrequencyOnly = header.FrequencyOnly || t.Kind == ir.SequenceTarget && t.severalInitiators()
-	header.Rewritten, header.Matches, header.UnseenOf = t.rewritten, t.matches, t.unseenOf
+	header.Rewritten, header.Matches = t.rewritten, t.matches
 	return header
 }
 
@@ -43,7 +42,8 @@ type term struct {
 	stated   *statement // nil unless cut sets are wanted
 	// declaredFrequency is its frequency before a phase changed that, which tells its initiator.
 	declaredFrequency ir.Slot
-	doubt             float64 // as in [ir.Term]
+	// pending is as in [ir.Term], with the edges of [pendingRules].
+	pending *ir.Pending
 	// onlyGates says that it is to be estimated, whatever diagram might fit.
 	onlyGates bool
 	// tangled says that so many entries have rewritten it that a diagram is unlikely to fit.

@@ -37,6 +37,9 @@ func (e *emitter) dependenciesOf(targets []*target) dependencies {
 			roots = append(roots, term.When)
 		}
 	}
+	if e.pending != nil {
+		roots = append(roots, e.pending.formulas...)
+	}
 	d.ancestors = e.Ancestors(roots...)
 	used := map[int]bool{}
 	for _, id := range d.ancestors {

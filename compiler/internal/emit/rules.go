@@ -90,6 +90,9 @@ type batch struct {
 	results   []*rules.Result
 	// cases holds those of each term, before its houses are settled. A term that no entry can match has none.
 	cases map[rules.Job][]houseCase
+	// pending is the jobs that wait for the runtime, and described the position of each among those.
+	pending   rules.Pending
+	described map[int]int
 }
 
 func (r *ruler) rewrite(ctx context.Context, targets []*target, optional bool) ([]*target, error) {
@@ -105,13 +108,14 @@ func (r *ruler) rewrite(ctx context.Context, targets []*target, optional bool) (
 		}
 	}
 	var err error
-	b.results, err = r.rewriter.Complete(ctx, b.jobs, r.rulesEffort())
+	b.results, err = r.rewriter.Complete(ctx, b.jobs, r.rulesEffort(r.Quick))
 	if err == nil && !optional && slices.Contains(b.results, nil) {
 		err = r.truncate(ctx, b, planned)
 	}
 	if err != nil {
 		return nil, err
 	}
+	r.describePending(b)
 	var rewritten, companions []*target
 	for _, t := range planned {
 		hidden, err := r.finish(b, t)
@@ -126,13 +130,13 @@ func (r *ruler) rewrite(ctx context.Context, targets []*target, optional bool) (
 	return append(rewritten, companions...), nil
 }
 
-func (r *ruler) rulesEffort() rules.Effort {
+func (r *ruler) rulesEffort(quick bool) rules.Effort {
 	const quickShare, leastShare = 0.25, 0.02
 	effort := rules.Effort{Share: 1, Memory: r.Memory}
 	if r.TimeLimit > 0 {
 		effort.Share = max(float64(r.TimeLimit)/float64(time.Minute), leastShare)
 	}
-	if r.Quick {
+	if quick {
 		effort.Share = min(effort.Share, quickShare)
 	}
 	return effort
@@ -174,31 +178,25 @@ func (r *ruler) plan(b *batch, t *target, optional bool) error {
 	return nil
 }
 
-// finish gives a target its rewritten terms. It returns hidden targets for what rules did not see of it, and for the
-// target as it was.
+// finish gives a target its rewritten terms. If they differ, it returns a hidden target for it as it was.
 func (r *ruler) finish(b *batch, t *target) (hidden []*target, err error) {
 	if !t.hasCutSets() {
 		return nil, nil
 	}
-	original, unseen := t.companion(ir.WithoutRules(t.Name)), t.companion(t.Name+" unseen by rules")
-	original.terms, unseen.unseenOf = t.terms, t.Name
-	t.terms = nil
+	original := t.companion(ir.WithoutRules(t.Name))
+	original.terms, t.terms = t.terms, nil
 	for _, before := range original.terms {
-		now, rest, err := r.finishTerm(b, before)
+		now, err := r.finishTerm(b, before)
 		if err != nil {
 			return nil, err
 		}
 		t.terms = append(t.terms, now)
-		t.rewritten = t.rewritten || now.When != before.When || now.doubt > 0
-		if now.doubt > 0 {
-			unseen.terms = append(unseen.terms, rest)
-		}
+		t.rewritten = t.rewritten || now.When != before.When || now.pending != nil
+		// A comparison with an estimate is not worth the search for a diagram.
+		before.onlyGates = now.onlyGates
 	}
 	t.matches = r.matchesOf(b, original.terms)
 	t.rewritten = t.rewritten || t.matches != nil
-	if unseen.terms != nil {
-		hidden = append(hidden, unseen)
-	}
 	if t.rewritten && !t.Hidden {
 		hidden = append(hidden, original)
 	}
@@ -212,29 +210,34 @@ func (t *target) companion(name string) *target {
 	return &target{Target: &header, split: t.split}
 }
 
-// finishTerm returns a term as rewritten, and the part of it that rules did not see.
-func (r *ruler) finishTerm(b *batch, before *term) (now, unseen *term, err error) {
-	now, unseen = new(*before), new(*before)
-	var ways, unseenWays []logic.Ref
+// finishTerm returns a term as rewritten.
+func (r *ruler) finishTerm(b *batch, before *term) (*term, error) {
+	now, cases := new(*before), b.cases[r.jobOf(before)]
+	var ways, gained []logic.Ref
 	changed := false
-	for _, c := range b.cases[r.jobOf(before)] {
+	for _, c := range cases {
 		result := b.results[c.job]
 		if result == nil {
-			return nil, nil, rules.ErrTooMany
+			return nil, rules.ErrTooMany
 		}
 		ways = append(ways, r.Logic.And(c.houses, result.When))
-		unseenWays = append(unseenWays, r.Logic.And(c.houses, result.Unseen))
 		changed = changed || result.When != c.when
 		now.tangled = now.tangled || len(result.Matches) >= manyEntries
-		now.doubt = max(now.doubt, result.Doubt)
+		now.onlyGates = now.onlyGates || result.Cutoff > 0
 	}
-	now.onlyGates = now.doubt > 0
-	unseen.When, unseen.onlyGates = r.Logic.Or(unseenWays...), true
-	if !changed {
-		return now, unseen, nil
+	if now.onlyGates {
+		now.pending, gained = r.pendingTerm(b, cases)
 	}
-	now.When = r.Logic.Or(ways...)
-	return now, unseen, r.checkGains(now)
+	if changed {
+		now.When = r.Logic.Or(ways...)
+		gained = append(gained, now.When)
+	}
+	for _, formula := range gained {
+		if err := r.checkGains(now, formula); err != nil {
+			return nil, err
+		}
+	}
+	return now, nil
 }
 
 func (r *ruler) matchesOf(b *batch, terms []*term) (matches []ir.Match) {
@@ -255,9 +258,9 @@ func (r *ruler) matchesOf(b *batch, terms []*term) (matches []ir.Match) {
 	return matches
 }
 
-// checkGains refuses a term that has gained an event which it cannot evaluate.
-func (r *ruler) checkGains(t *term) error {
-	if event := r.lowerer.unknownIn(t.When); event != nil {
+// checkGains refuses a term that has gained, in a formula, an event which it cannot evaluate.
+func (r *ruler) checkGains(t *term, formula logic.Ref) error {
+	if event := r.lowerer.unknownIn(formula); event != nil {
 		return fmt.Errorf("gains %s (%s) by a rule, but that has no probability; "+
 			"give it one in the model or with --set",
 			event.Name, event.Span.Position())
@@ -265,7 +268,7 @@ func (r *ruler) checkGains(t *term) error {
 	if len(r.Hazards) == 0 || t.Hazard != "" || t.Frequency != ir.None {
 		return nil
 	}
-	if hazards := r.lowerer.hazardsUnder(t.When); len(hazards) > 0 {
+	if hazards := r.lowerer.hazardsUnder(formula); len(hazards) > 0 {
 		return fmt.Errorf("would depend on the hazard %s only through a rule, which is not supported", hazards[0])
 	}
 	return nil

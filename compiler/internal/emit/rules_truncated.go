@@ -17,18 +17,50 @@ import (
 func (r *ruler) truncate(ctx context.Context, b *batch, targets []*target) error {
 	var jobs []rules.Job
 	positions := map[int]int{}
-	for i, result := range b.results {
-		if result == nil {
+	onHazard := r.NewReach(func(event *model.Event) bool {
+		return slices.ContainsFunc(event.Slots(), func(slot ir.Slot) bool { return r.Values.Has(slot, model.OnHazard) })
+	})
+	for i, job := range b.jobs {
+		switch {
+		case b.results[i] != nil:
+		case onHazard.From(job.When): // no set is unlikely at every intensity
+			b.results[i] = &rules.Result{When: job.When, Likely: job.When, Cutoff: 1}
+		default:
 			positions[i] = len(jobs)
-			jobs = append(jobs, b.jobs[i])
+			jobs = append(jobs, job)
 		}
 	}
-	var sums []rules.Sum
-	var first string
+	if jobs == nil {
+		return nil
+	}
+	depth, first := r.depthOf(b, targets, positions)
+	effort := r.rulesEffort(r.Quick && r.Cutoff == 0) // no estimate can stand in for the sets that were asked for
+	results, err := r.rewriter.Truncated(ctx, jobs, depth, r.assumeChances(jobs), effort)
+	if err != nil {
+		return fmt.Errorf("%s: %w", first, err)
+	}
+	for i, position := range positions {
+		b.results[i] = results[position]
+	}
+	return nil
+}
+
+// depthOf says how far down the jobs with a position are wanted, and names the first target that has one.
+func (r *ruler) depthOf(b *batch, targets []*target, positions map[int]int) (depth rules.Depth, first string) {
+	depth = rules.Depth{Rough: r.ValuesOnly, Cutoff: r.Cutoff}
 	summed := map[int]bool{}
 	// Outcomes follow their paths. A path needs to be no closer than its outcome needs it.
 	for _, t := range slices.Backward(targets) {
-		sum := r.sumOf(b, t, positions)
+		sum := r.sumOf(b, t, positions, true)
+		if sum == nil {
+			continue
+		}
+		first = t.Name
+		// The cut-off of a path is on its probability, given the initiator.
+		byFrequency := t.Kind != ir.SequenceTarget || t.Header().FrequencyOnly
+		if !t.Hidden {
+			depth.Listed = append(depth.Listed, r.sumOf(b, t, positions, byFrequency))
+		}
 		counts := func(term truncation.Term) bool { return !summed[term.Root] || t.Kind != ir.SequenceTarget }
 		if !slices.ContainsFunc(sum, counts) {
 			continue
@@ -36,25 +68,13 @@ func (r *ruler) truncate(ctx context.Context, b *batch, targets []*target) error
 		for _, term := range sum {
 			summed[term.Root] = true
 		}
-		sums, first = append(sums, sum), t.Name
+		depth.Totals = append(depth.Totals, sum)
 	}
-	chances, err := r.assumeChances(jobs)
-	if err != nil {
-		return fmt.Errorf("%s %w", first, err)
-	}
-	results, err := r.rewriter.Truncated(ctx, jobs, sums, chances, r.rulesEffort())
-	if err != nil {
-		return fmt.Errorf("%s: %w", first, err)
-	}
-	for i, position := range positions {
-		b.results[i] = results[position]
-	}
-	r.NeedDiagrams = true // only estimates from the gates can carry a doubt
-	return nil
+	return depth, first
 }
 
 // sumOf weighs those of a target's jobs that have a position.
-func (r *ruler) sumOf(b *batch, t *target, positions map[int]int) rules.Sum {
+func (r *ruler) sumOf(b *batch, t *target, positions map[int]int, byFrequency bool) rules.Sum {
 	typical := func(slot ir.Slot, scale float64) float64 {
 		if slot == ir.None || r.Values.Has(slot, model.RunsLater) {
 			return 1
@@ -64,10 +84,13 @@ func (r *ruler) sumOf(b *batch, t *target, positions map[int]int) rules.Sum {
 	var sum rules.Sum
 	for i := 0; t.hasCutSets() && i < len(t.terms); i++ {
 		const leastFactor = 1e-12 // an override may raise one that is 0
-		factor := max(typical(t.terms[i].Weight, 1)*typical(t.terms[i].Frequency, units.Year), leastFactor)
+		factor := typical(t.terms[i].Weight, 1)
+		if byFrequency {
+			factor *= typical(t.terms[i].Frequency, units.Year)
+		}
 		for _, c := range b.cases[r.jobOf(t.terms[i])] {
 			if position, ok := positions[c.job]; ok {
-				sum = append(sum, truncation.Term{Root: position, Factor: factor})
+				sum = append(sum, truncation.Term{Root: position, Factor: max(factor, leastFactor)})
 			}
 		}
 	}
@@ -75,7 +98,7 @@ func (r *ruler) sumOf(b *batch, t *target, positions map[int]int) rules.Sum {
 }
 
 // assumeChances returns the most that each leaf's probability is taken to be, and records those that the jobs rest on.
-func (r *ruler) assumeChances(jobs []rules.Job) ([]float64, error) {
+func (r *ruler) assumeChances(jobs []rules.Job) []float64 {
 	var formulas []logic.Ref
 	for _, job := range jobs {
 		formulas = append(formulas, job.When)
@@ -84,9 +107,8 @@ func (r *ruler) assumeChances(jobs []rules.Job) ([]float64, error) {
 	for _, id := range r.Logic.Leaves(formulas...) {
 		matters[r.Events[id].Declared] = true
 	}
-	gained := map[int]bool{}
 	for _, rule := range r.Rules {
-		matters[rule.Gains], gained[rule.Gains] = true, true
+		matters[rule.Gains] = true
 	}
 	chances := make([]float64, len(r.Events))
 	for id, event := range r.Events {
@@ -94,18 +116,15 @@ func (r *ruler) assumeChances(jobs []rules.Job) ([]float64, error) {
 			continue
 		}
 		for _, slot := range event.Slots() {
-			if r.Values.Has(slot, model.OnHazard) {
-				return nil, fmt.Errorf("has too many cut sets for rules to act on all, and leaving out the "+
-					"unlikely ones is not supported, because %s depends on a hazard curve", event.Name)
-			}
 			most := 1.0
-			if !r.Values.Has(slot, model.RunsLater) && !slices.Contains(r.Keep, slot) && event.Variable == nil {
+			// Only where its sets will be listed must an event that a query may change be taken as certain.
+			changes := !r.ValuesOnly && slices.Contains(r.Keep, slot)
+			if !r.Values.Has(slot, model.RunsLater) && !changes && event.Variable == nil {
 				most = r.Values.Point(slot)
-				assumed := ir.Assumption{Slot: slot, Most: most, Gained: gained[event.Declared]}
-				r.program.Rules.Assumed = append(r.program.Rules.Assumed, assumed)
+				r.program.Rules.Assumed = append(r.program.Rules.Assumed, ir.Assumption{Slot: slot, Most: most})
 			}
 			chances[id] = max(chances[id], most)
 		}
 	}
-	return chances, nil
+	return chances
 }

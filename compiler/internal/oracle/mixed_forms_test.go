@@ -32,6 +32,7 @@ func mixedForms() []mixedForm {
 		{"constraints", (*mixedModel).addConstraints},
 		{"split fractions", (*mixedModel).addSplitFractions},
 		{"links", (*mixedModel).addLinks},
+		{"rules", (*mixedModel).addRules},
 	}
 }
 
@@ -317,6 +318,9 @@ func (m *mixedModel) addSequences() {
 			route = follow([]mixedWay{way})
 		}
 		m.declare("sequence %s {\ninitiator = %s\n%s\n}", way.sequence, start, route)
+	}
+	for _, add := range m.closings {
+		add(damage)
 	}
 	m.results = append(m.results, damage)
 }

@@ -123,6 +123,7 @@ type mixedModel struct {
 	starters  []func() (text string, way mixedWay)
 	openings  []mixedStep // steps that come first on a path, if at all
 	steps     []mixedStep
+	closings  []func(damage *mixedResult) // add sequences of their own
 	results   []*mixedResult
 	overrides []mixedOverride
 	settable  []string // events that importance measures under their own names

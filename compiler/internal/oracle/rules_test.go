@@ -3,12 +3,10 @@ package oracle
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/psa-lang/psac/compiler"
 	"github.com/psa-lang/psac/runtime"
@@ -106,12 +104,15 @@ func TestRulesUnderEvidence(t *testing.T) {
 
 const ruledEvents = "event A = 0.1\nevent B = 0.2\nevent C = 0.3\nevent R = 0.5\n"
 
-func TestRulesMeetOtherFeatures(t *testing.T) {
+// ruledText is a model, after ruledEvents, and the probability of its gate Top.
+type ruledText struct {
+	text string
+	want float64
+}
+
+func rulesBesideOtherFeatures() map[string]ruledText {
 	const pair = "event P = 0.1\nevent Q = 0.1\nccf G { members = [P, Q], model = beta_factor(0.2) }\n"
-	for name, c := range map[string]struct {
-		text string
-		want float64
-	}{
+	return map[string]ruledText{
 		"a common cause holds its members": {pair + "gate Top = P and Q\nrules S { add R to [P, Q] }",
 			0.5 * (1 - 0.98*(1-0.08*0.08))},
 		"a member is gained whole": {pair + "gate Top = A\nrules S { add P to [A] }", 0.1 * (1 - 0.98*0.92)},
@@ -135,7 +136,11 @@ func TestRulesMeetOtherFeatures(t *testing.T) {
 		},
 		"an event that is certain": {"event F = 1\ngate Top = F and A or B\nrules S { delete [F] }", 0.2},
 		"a product at the floor":   {"gate Top = A and B or A and C\nrules S { floor [A, B] at 0.02 }", 0.1 * 0.44},
-	} {
+	}
+}
+
+func TestRulesMeetOtherFeatures(t *testing.T) {
+	for name, c := range rulesBesideOtherFeatures() {
 		t.Run(name, func(t *testing.T) { expect(t, "Top", solve(t, ruledEvents+c.text)["Top"].Probability, c.want) })
 	}
 }
@@ -199,47 +204,5 @@ func TestRulesRefuseByName(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.text, err, c.want)
 		}
-	}
-}
-
-// Each of some trains fails by one of its events, of which the first are likeliest. Every event is named, so the sets
-// outgrow a short time limit. The result factors by train, but for the pair that is replaced.
-func TestRulesOnLikelySetsKeepWithinTheirError(t *testing.T) {
-	const trains, modes, joint = 6, 9, 0.05
-	chance := func(mode int) float64 { return 0.3 * math.Pow(0.2, float64(mode)) }
-	var text, entries strings.Builder
-	text.WriteString("event Idle = 0.1\ngate Top = true")
-	for train := range trains {
-		fmt.Fprintf(&text, " and T%d", train)
-	}
-	for train := range trains {
-		fmt.Fprintf(&text, "\ngate T%d = false", train)
-		for mode := range modes {
-			fmt.Fprintf(&text, " or x%d_%d", train, mode)
-			fmt.Fprintf(&entries, "delete [x%d_%d, Idle]\n", train, mode)
-		}
-		for mode := range modes {
-			fmt.Fprintf(&text, "\nevent x%d_%d = %v", train, mode, chance(mode))
-		}
-	}
-	fmt.Fprintf(&text, "\nevent Joint = %v\nrules S {\n%sdelete [x2_0]\nreplace [x0_8, x1_8] with Joint\n}",
-		joint, &entries)
-	rest := 1.0 // that none of the modes between the first and the last occurs
-	for mode := 1; mode < modes-1; mode++ {
-		rest *= 1 - chance(mode)
-	}
-	early, last := 1-rest*(1-chance(0)), chance(modes-1)
-	train := 1 - (1-early)*(1-last)
-	pair := early*early + 2*early*(1-early)*last
-	want := (1 - (1-pair)*(1-joint)) * (1 - rest*(1-last)) * math.Pow(train, trains-3)
-
-	p := compile(t, text.String(), compiler.Options{TimeLimit: 5 * time.Second})
-	got := run(t, p, runtime.Query{})["Top"]
-	if got.Method != runtime.Bounded {
-		t.Fatalf("the method is %s", got.Method)
-	}
-	expectWithin(t, "the estimate", got.Estimated, want, *got.Error)
-	if *got.Lower > want || *got.Upper < want || *got.Error > 0.1*want {
-		t.Errorf("%v to %v, with an error of %v, for %v", *got.Lower, *got.Upper, *got.Error, want)
 	}
 }

@@ -43,7 +43,7 @@ func (r *Rewriter) fateOf(leaves []int, at Situation) *fate {
 		}
 	}
 	f := new(fate)
-	f.matched = r.index.next(0, set.names()) < len(r.Rules)
+	f.matched = r.index.Next(0, set.names()) < len(r.Rules)
 	if f.matched {
 		f.becomes = r.follow(set, 0, at, f)
 	}
@@ -64,7 +64,7 @@ func (r *Rewriter) follow(set cutSet, from int, at Situation, f *fate) logic.Ref
 	if set.houses == logic.False {
 		return logic.False
 	}
-	entry := r.index.next(from, set.names())
+	entry := r.index.Next(from, set.names())
 	if entry == len(r.Rules) {
 		all := []logic.Ref{set.houses}
 		for _, m := range set.members {
@@ -106,9 +106,14 @@ func (r *Rewriter) gained(rule model.Rule, at Situation) member {
 
 func (r *Rewriter) replaced(set cutSet, entry int, at Situation) cutSet {
 	rule := r.Rules[entry]
-	isLost := func(m member) bool { return r.index.lists(entry, m.name) && !slices.Contains(rule.Keeps, m.name) }
+	isLost := func(m member) bool { return r.index.Removes(entry, m.name) }
 	set.members = append(slices.DeleteFunc(slices.Clone(set.members), isLost), r.gained(rule, at))
 	return set
+}
+
+// chances gives the probability that a floor takes an event to have.
+func (r *Rewriter) chances() *model.Truths {
+	return r.NewTruths(func(leaf int) ir.Slot { return r.Events[leaf].P })
 }
 
 // floorTest compares a product of probabilities with a floor.
@@ -118,18 +123,16 @@ type floorTest struct{ product, level ir.Slot }
 // value now. It follows overrides and samples, so that a floor never lowers a set. An event of probability 0 cannot
 // occur, so its sets are not raised.
 func (r *Rewriter) belowFloor(set cutSet, entry int, at Situation) (where logic.Ref, now bool) {
-	chances := r.NewTruths(func(leaf int) ir.Slot { return r.Events[leaf].P })
+	chances := r.chances()
 	var factors []ir.Slot
 	for _, name := range set.names() {
-		if r.index.lists(entry, name) {
+		if r.index.Lists(entry, name) {
 			first := slices.IndexFunc(set.members, func(m member) bool { return m.name == name })
 			factors = append(factors, chances.Slot(set.members[first].formula))
 		}
 	}
 	v, rule := r.Values, r.Rules[entry]
-	// A product that equals the floor but for rounding, as 1e-2 times 1e-3 does 1e-5, is not lower.
-	const belowRounding = 1 - 1e-12
-	level := v.Mul(chances.Slot(r.hooks.Gained(at, rule.Gains)), v.Const(belowRounding))
+	level := v.Mul(chances.Slot(r.hooks.Gained(at, rule.Gains)), v.Const(ir.FloorRounding))
 	test := floorTest{v.Mul(factors...), level}
 	lower := v.Apply(ir.Less, test.product, test.level)
 	for _, factor := range factors {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
-	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/lang"
 )
 
@@ -16,9 +15,6 @@ const (
 	// mostFloored is how many events of a floor's list one cut set is expected to hold. To allow for all, each would
 	// have to be taken as certain.
 	mostFloored = 4
-	// mostLifted is the highest weight under which the sets left out can be estimated. Likelier events would hide them
-	// behind the sets that were kept.
-	mostLifted = 0.3
 )
 
 // lift holds weights for events, such that the product over a cut set is at least the set's probability, both before
@@ -29,26 +25,16 @@ type lift struct {
 	most    map[int]float64 // by name, over its versions
 	raised  map[int]float64 // by name
 	present map[int]bool    // the names that a set may come to hold
-	// excess is how far a set with more than mostFloored events of a floor can pass that product.
-	excess float64
 }
 
 // newLift works from the last entry up, since what a set gains may be exchanged in turn.
 func (p *problem) newLift(chances []float64) *lift {
 	l := &lift{
-		problem: p, chances: chances, excess: 1,
-		most: map[int]float64{}, raised: map[int]float64{}, present: map[int]bool{},
+		problem: p, chances: chances, most: map[int]float64{}, raised: map[int]float64{}, present: p.presentNames(),
 	}
 	for leaf, chance := range chances {
 		name := p.Events[leaf].Declared
 		l.most[name] = max(l.most[name], chance)
-	}
-	for variable := range p.atoms {
-		if leaf := p.leaf(variable); leaf >= 0 {
-			for _, name := range p.index.namesOf(p.Events[leaf]) {
-				l.present[name] = true
-			}
-		}
 	}
 	l.surveyGains()
 	for _, rule := range slices.Backward(p.Rules) {
@@ -107,9 +93,6 @@ func (l *lift) allowFor(rule model.Rule) {
 	for _, name := range lost {
 		l.raised[name] = math.Pow(l.weight(name), power)
 	}
-	if expected < len(logs) {
-		l.excess *= max(1, math.Exp(logGained-power*sum(logs)))
-	}
 }
 
 func sum(numbers []float64) (total float64) {
@@ -127,39 +110,9 @@ func (l *lift) weights() []float64 {
 			weights[variable] = max(l.chances[leaf], l.raised[l.Events[leaf].Declared])
 		}
 	}
-	weights = l.withModules(weights)
+	weights = withModules(l.mixed, withModules(l.modules, weights))
 	for i, weight := range weights {
 		weights[i] = min(weight, 1)
 	}
 	return weights
-}
-
-// isLifted reports whether a leaf's weight is above its probability now.
-func (l *lift) isLifted(leaf int) bool {
-	event, now := l.Events[leaf], l.chances[leaf]
-	if !l.Values.Has(event.P, model.RunsLater) {
-		now = l.Values.Point(event.P)
-	}
-	return l.raised[event.Declared] > now
-}
-
-// rewriter replaces each lifted leaf by a nameless one of its weight. It returns nil if one is too likely for that.
-func (l *lift) rewriter() *logic.Rewriter {
-	for variable := range l.atoms {
-		if leaf := l.leaf(variable); leaf >= 0 && l.isLifted(leaf) && l.raised[l.Events[leaf].Declared] > mostLifted {
-			return nil
-		}
-	}
-	return logic.NewRewriter(l.Logic, l.Logic, func(leaf int) logic.Ref {
-		if !l.isLifted(leaf) {
-			return l.Logic.Leaf(leaf)
-		}
-		event, v := l.Events[leaf], l.Values
-		chance := v.Const(l.raised[event.Declared])
-		if !v.Has(event.P, model.RunsLater) {
-			chance = v.Apply(ir.Max, chance, event.P)
-		}
-		_, raised := l.AddEvent(ir.Event{P: chance, Q: v.Complement(chance)}, event.Span)
-		return raised
-	})
 }

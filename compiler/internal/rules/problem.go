@@ -18,43 +18,58 @@ type problem struct {
 
 	circuit *circuit.Circuit
 	roots   []circuit.Ref
-	modules *circuit.Modules
+	// Each root is that needed holds and barred does not. These two are coherent, and of the circuit without modules.
+	needed, barred []circuit.Ref
+	// modules merges the events that no entry names. mixed merges those modules with the named events too, which
+	// makes cut sets several times quicker to find. Its modules are opened again before entries see them.
+	modules, mixed *circuit.Modules
 	// atoms holds what each variable below the modules stands for: a leaf or a success.
 	atoms []logic.Ref
 
-	translated map[logic.Ref]circuit.Ref
-	unfailed   map[int]bool // by node
-	coherent   map[logic.Ref]bool
+	done     map[logic.Ref]circuit.Ref
+	unfailed map[int]bool // by node
+	coherent map[logic.Ref]bool
 }
 
-func (r *Rewriter) newProblem(jobs []Job) *problem {
+// translated returns the problem without modules.
+func (r *Rewriter) translated(jobs []Job) *problem {
 	p := &problem{
 		Rewriter: r, jobs: jobs, circuit: circuit.New(), unfailed: map[int]bool{}, coherent: map[logic.Ref]bool{},
-		translated: map[logic.Ref]circuit.Ref{logic.False: circuit.False, logic.True: circuit.True},
+		done: map[logic.Ref]circuit.Ref{logic.False: circuit.False, logic.True: circuit.True},
 	}
 	for _, job := range jobs {
 		p.add(job)
 	}
+	return p
+}
+
+func (r *Rewriter) newProblem(jobs []Job) *problem {
+	p := r.translated(jobs)
 	isNamed := func(variable int) bool { return p.namedLeaf(variable) >= 0 }
 	p.circuit, p.roots, p.modules = p.circuit.Modularised(p.roots, len(p.atoms), isNamed)
+	p.circuit, p.roots, p.mixed = p.circuit.Modularised(p.roots, p.modules.Count(), func(int) bool { return false })
 	return p
 }
 
 func (p *problem) add(job Job) {
-	var needed []circuit.Ref
+	var all, needed, barred []circuit.Ref
 	var failures, successes []logic.Ref
 	for _, condition := range p.conditions(job.When, map[logic.Ref]bool{}, nil) {
 		if !p.holdsUnfailed(condition) {
 			failures = append(failures, condition)
 			needed = append(needed, p.translate(condition))
+			all = append(all, p.translate(condition))
 			continue
 		}
 		successes = append(successes, condition)
 		if job.OfGate && p.isCoherent(condition.Not()) {
-			needed = append(needed, p.circuit.Not(p.translate(condition.Not())))
+			barred = append(barred, p.translate(condition.Not()))
+			all = append(all, p.circuit.Not(p.translate(condition.Not())))
 		}
 	}
-	p.roots = append(p.roots, p.circuit.And(needed...))
+	p.roots = append(p.roots, p.circuit.And(all...))
+	p.needed = append(p.needed, p.circuit.And(needed...))
+	p.barred = append(p.barred, p.circuit.Or(barred...))
 	p.failures = append(p.failures, p.Logic.And(failures...))
 	p.successes = append(p.successes, p.Logic.And(successes...))
 }
@@ -130,7 +145,7 @@ func (p *problem) isCoherent(r logic.Ref) bool {
 }
 
 func (p *problem) translate(r logic.Ref) circuit.Ref {
-	out, ok := p.translated[r]
+	out, ok := p.done[r]
 	if ok {
 		return out
 	}
@@ -153,7 +168,7 @@ func (p *problem) translate(r logic.Ref) circuit.Ref {
 		}
 		out = c.Vote(needed, inputs...)
 	}
-	p.translated[r] = out
+	p.done[r] = out
 	return out
 }
 
@@ -167,20 +182,40 @@ func (p *problem) leaf(variable int) int {
 
 // namedLeaf is like leaf, for one that some entry can see.
 func (p *problem) namedLeaf(variable int) int {
-	if leaf := p.leaf(variable); leaf >= 0 && p.index.namesOf(p.Events[leaf]) != nil {
-		return leaf
+	if p.namesOf(variable) == nil {
+		return -1
 	}
-	return -1
+	return p.leaf(variable)
 }
 
-func (p *problem) newSolver(chances []float64) *truncation.Solver {
-	return truncation.NewSolver(truncation.Problem{Circuit: p.circuit, Roots: p.roots, Chances: chances})
+// namesOf returns those under which entries can see a variable.
+func (p *problem) namesOf(variable int) []int {
+	if leaf := p.leaf(variable); leaf >= 0 {
+		return p.index.namesOf(p.Events[leaf])
+	}
+	return nil
 }
 
-// withModules extends a number for each atom to the modules: the sum, over a module's minimal cut sets, of the
-// products.
-func (p *problem) withModules(numbers []float64) []float64 {
-	for _, module := range p.modules.List {
+// presentNames returns those that the jobs' sets may hold before any entry.
+func (p *problem) presentNames() map[int]bool {
+	present := map[int]bool{}
+	for variable := range p.atoms {
+		for _, name := range p.namesOf(variable) {
+			present[name] = true
+		}
+	}
+	return present
+}
+
+// newSolver takes what [truncation.Problem] does.
+func (p *problem) newSolver(chances, weights []float64) *truncation.Solver {
+	return truncation.NewSolver(truncation.Problem{Circuit: p.circuit, Roots: p.roots, Chances: chances, Weights: weights})
+}
+
+// withModules extends a number for each event of some modules to the modules: the sum, over a module's minimal cut
+// sets, of the products.
+func withModules(modules *circuit.Modules, numbers []float64) []float64 {
+	for _, module := range modules.List {
 		sums := make([]float64, module.Needed+1) // over the choices of so many parts
 		sums[0] = 1
 		for _, part := range module.Parts {

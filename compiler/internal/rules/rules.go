@@ -13,20 +13,23 @@
 //
 //	(U or R or (F and not M)) and S,
 //
-// which leaves the others as they were. Both that and the true result lie between (U or R) and the same plus the sum of
-// the sets left out, rewritten or not. [Result.Doubt] bounds that sum, and is often hundreds of times too large.
-// [Result.Unseen] is logic from which the sum can be estimated. For both, an event that an entry can exchange for a
-// likelier one is given a higher probability, so that no set gains by being rewritten.
+// which leaves the others as they were. An event that an entry can exchange for a likelier one is given a higher
+// probability in choosing them, so that no set left out would pass the cut-off by being rewritten. That logic serves
+// cut sets, importance and samples. For the value itself, [Rewriter.Describe] lets the runtime apply the rules in full.
 package rules
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
 	"github.com/psa-lang/psac/compiler/internal/model"
 	"github.com/psa-lang/psac/internal/truncation"
 )
+
+// ErrTooMany says that a formula has too many cut sets to rewrite them all.
+var ErrTooMany = errors.New("its cut sets are too many for rules in the time allowed")
 
 // Situation is what entries can see of a term besides its logic.
 type Situation struct {
@@ -51,11 +54,10 @@ type Result struct {
 	When logic.Ref
 	// Matches holds the number of sets that each entry matched, by its position.
 	Matches map[int]float64
-	// Doubt is 0 if every set was seen. Otherwise it bounds how far the probability of When is from the true one.
-	Doubt float64
-	// Unseen then holds where the failures do, with raised probabilities, and no set that was seen does. It is
-	// true where that would be no guide.
-	Unseen logic.Ref
+	// Cutoff is 0 if every set was rewritten, and else a probability above which every set was. Likely is When without
+	// the others.
+	Cutoff float64
+	Likely logic.Ref
 }
 
 // Rewriter applies the rules of a model, to which it adds logic and houses.
@@ -103,14 +105,15 @@ func (r *Rewriter) MayMatch(leaves []int, initiator int) bool {
 			names[name] = true
 		}
 	}
-	return r.index.anyMatch(names)
+	return r.index.possible(names) != nil
 }
 
 // Complete rewrites the jobs whose cut sets can all be found. The others get nil.
 func (r *Rewriter) Complete(ctx context.Context, jobs []Job, effort Effort) ([]*Result, error) {
 	p := r.newProblem(jobs)
 	const anyChance = 0.5 // nothing is cut off
-	solver := p.newSolver(slices.Repeat([]float64{anyChance}, p.modules.Count()))
+	weights := slices.Repeat([]float64{anyChance}, p.mixed.Count())
+	solver := p.newSolver(weights, nil)
 	limits := map[int]truncation.Limit{}
 	for i := range jobs {
 		limits[i] = truncation.Limit{}
@@ -121,11 +124,11 @@ func (r *Rewriter) Complete(ctx context.Context, jobs []Job, effort Effort) ([]*
 	if err != nil {
 		return nil, err
 	}
-	w := p.newWalker(solver, int(effort.Share*completeVisits))
+	w := newWalker(p.newFamilies(solver, weights), int(effort.Share*completeVisits))
 	results := make([]*Result, len(jobs))
 	for i := 0; i < len(jobs) && ctx.Err() == nil; i++ {
 		if reached[i] {
-			results[i] = w.rewrite(i, 0, nil)
+			results[i] = w.rewrite(i, w.roots[i], 0)
 		}
 	}
 	return results, ctx.Err()

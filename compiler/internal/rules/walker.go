@@ -10,14 +10,8 @@ import (
 // walker rewrites families of cut sets without listing them. Entries see only the named events of a set, so all sets
 // that reach a node with the same named events share one visit, and a node with no named event below it ends the walk.
 type walker struct {
-	*problem
-	unions   *unions
-	formulas []logic.Ref // by variable
-	sizes    []float64   // by variable: the cut sets that it stands for
-	leaves   []int       // by variable: its leaf if that is named, or -1
-
-	roots []truncation.Family
-	nodes []node
+	*families
+	wholes map[truncation.Family]union
 
 	prefixes []prefix
 	extended map[prefix]int32
@@ -28,14 +22,6 @@ type walker struct {
 	at      Situation
 	visits  []visit
 	visited map[place]int32
-}
-
-// node is one of a zero-suppressed diagram.
-type node struct {
-	truncation.Step
-	named bool    // some set of it holds a named event
-	count float64 // of its cut sets
-	whole union
 }
 
 // prefix is a list of named leaves: an earlier one, and one more. Number 0 is empty.
@@ -58,37 +44,27 @@ type visit struct {
 	lo, hi int32
 }
 
-func (p *problem) newWalker(solver *truncation.Solver, visits int) *walker {
-	w := &walker{
-		problem: p, unions: newUnions(p.Logic), formulas: p.formulas(), visitsLeft: visits,
-		sizes:    p.withModules(slices.Repeat([]float64{1}, len(p.atoms))),
-		nodes:    []node{truncation.NoSets: {whole: never}, truncation.EmptySet: {count: 1, whole: always}},
+func newWalker(f *families, visits int) *walker {
+	return &walker{
+		families: f, visitsLeft: visits,
+		wholes:   map[truncation.Family]union{truncation.NoSets: never, truncation.EmptySet: always},
 		prefixes: []prefix{{}}, extended: map[prefix]int32{}, fates: map[Situation]map[int32]*fate{},
 	}
-	for variable := range w.formulas {
-		w.leaves = append(w.leaves, p.namedLeaf(variable))
-	}
-	families := make([]truncation.Family, len(p.jobs))
-	for i := range families {
-		families[i] = solver.Cover(i).Kept
-	}
-	copied := solver.Polynomial(families)
-	w.roots = copied.Sums
-	for _, step := range copied.Steps {
-		lo, hi := w.nodes[step.Lo], w.nodes[step.Hi]
-		n := node{Step: step, count: lo.count + w.sizes[step.Variable]*hi.count}
-		n.named = w.leaves[step.Variable] >= 0 || lo.named || hi.named
-		if !n.named {
-			n.whole = w.unions.join(lo.whole, w.formulas[step.Variable], hi.whole)
-		}
-		w.nodes = append(w.nodes, n)
-	}
-	return w
 }
 
-// rewrite returns the result of a job, or nil if the visits run out. doubt is 0 if its family is complete, and
-// otherwise raise, unless nil, gives events their raised probabilities.
-func (w *walker) rewrite(position int, doubt float64, raise *logic.Rewriter) *Result {
+// whole returns the union of a family that has no named event.
+func (w *walker) whole(f truncation.Family) union {
+	u, ok := w.wholes[f]
+	if !ok {
+		n := w.nodes[f]
+		u = w.unions.join(w.whole(n.Lo), w.formulas[n.Variable], w.whole(n.Hi))
+		w.wholes[f] = u
+	}
+	return u
+}
+
+// rewrite returns the result of a job, from those of its sets that pass a cut-off, or nil if the visits run out.
+func (w *walker) rewrite(position int, sets truncation.Family, cutoff float64) *Result {
 	job := w.jobs[position]
 	w.at, w.visits, w.visited = job.Situation, w.visits[:0], map[place]int32{}
 	if w.fates[w.at] == nil {
@@ -97,26 +73,20 @@ func (w *walker) rewrite(position int, doubt float64, raise *logic.Rewriter) *Re
 	// A small family is rewritten whatever came before it.
 	const leastVisits = 2000
 	w.visitsLeft = max(w.visitsLeft, leastVisits)
-	last := w.visit(w.roots[position], 0)
+	last := w.visit(sets, 0)
 	if w.visitsLeft < 0 {
 		return nil
 	}
 	top := w.visits[last]
-	result := &Result{When: job.When, Matches: w.countMatches(), Doubt: doubt}
-	g, write, successes := w.Logic, w.unions.write, w.successes[position]
-	if doubt > 0 {
-		result.Unseen = logic.True
-	}
-	if doubt > 0 && raise != nil {
-		unseen := g.And(write(top.unmatched).Not(), write(top.matched).Not(), w.failures[position])
-		result.Unseen = g.And(raise.Rewrite(unseen), successes)
-	}
+	result := &Result{When: job.When, Likely: job.When, Matches: w.countMatches(), Cutoff: cutoff}
 	if top.matched == never {
 		return result
 	}
-	result.When = g.And(g.Or(write(top.unmatched), write(top.rewritten)), successes)
-	if doubt > 0 {
-		result.When = g.Or(result.When, g.And(write(top.matched).Not(), job.When))
+	g, write := w.Logic, w.unions.write
+	result.Likely = g.And(g.Or(write(top.unmatched), write(top.rewritten)), w.successes[position])
+	result.When = result.Likely
+	if cutoff > 0 {
+		result.When = g.Or(result.Likely, g.And(write(top.matched).Not(), job.When))
 	}
 	return result
 }
@@ -179,7 +149,7 @@ func (w *walker) settle(v *visit, prefix int32) {
 		v.fate = w.fateOf(leaves, w.at)
 		w.fates[w.at][prefix] = v.fate
 	}
-	whole := w.nodes[v.family].whole
+	whole := w.whole(v.family)
 	if !v.fate.matched {
 		v.unmatched = whole
 		return

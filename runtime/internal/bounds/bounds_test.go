@@ -24,8 +24,9 @@ func TestBoundsHoldAndThoseFromCutSetsAreClose(t *testing.T) {
 		gates := bounds.NewGates(c, root)
 		gates.Run(chances, seed%4 < 2)
 		cover := solver.Cover(0)
+		kept := bounds.CutSets{Store: solver.Store, Kept: cover.Kept, Chances: chances, Sure: chances}
 		fromSets := bounds.Interval{
-			Lower: bounds.FromCutSets(c, root, solver.Store, cover.Kept, chances, 100),
+			Lower: bounds.FromCutSets(c, root, kept, 100),
 			Upper: solver.Sum(cover.Kept) + cover.Lost,
 		}
 		for _, got := range []bounds.Interval{gates.Of(root).Widened(1e-12), fromSets.Widened(1e-12)} {

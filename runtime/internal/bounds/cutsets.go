@@ -8,27 +8,34 @@ import (
 	"github.com/psa-lang/psac/internal/truncation"
 )
 
-// FromCutSets returns a lower bound on a root from at most so many of its kept sets, under
-// independent variables.
-func FromCutSets(
-	c *circuit.Circuit, root circuit.Ref, store *truncation.Store, kept truncation.Family, chances []float64, most int,
-) float64 {
-	sets := mostProbable(store, kept, chances, most)
+// CutSets is the kept sets of a root, under independent variables.
+type CutSets struct {
+	Store *truncation.Store
+	Kept  truncation.Family
+	// Chances holds each variable's probability, and Sure the part of it in which a set of it counts.
+	Chances, Sure []float64
+}
+
+// FromCutSets returns a lower bound on a root from at most so many of its kept sets.
+func FromCutSets(c *circuit.Circuit, root circuit.Ref, of CutSets, most int) float64 {
+	chances, sets := of.Chances, mostProbable(of.Store, of.Kept, of.Chances, most)
 	if sets == nil {
 		return 0
 	}
 	gates, given := NewGates(c, root), slices.Clone(chances)
 	lower := 0.0
 	for i, s := range sets {
+		sure := 1.0
 		for _, variable := range s.variables {
 			given[variable] = 1
+			sure *= of.Sure[variable]
 		}
 		share := noneHolds(sets[:i], given)
 		if !c.Nodes[root].Coherent {
 			gates.Run(given, true)
 			share -= gates.Of(root).Not().Upper
 		}
-		lower += s.probability * max(0, share)
+		lower += sure * max(0, share)
 		for _, variable := range s.variables {
 			given[variable] = chances[variable]
 		}

@@ -22,24 +22,41 @@ type directSamples struct {
 	plan   *simulate.Plan
 	drawer *simulate.Drawer
 	hits   [][buckets]int64 // by root
+	// screens and undecided are by root too.
+	screens   []*rootScreen
+	undecided []int
 }
 
 func (e *Estimator) newDirect(number int, c Case) *directSamples {
 	d := &directSamples{plan: e.whole, drawer: simulate.NewDrawer(e.whole, c.Chances, c.Blocks)}
 	d.hits = make([][buckets]int64, len(e.Roots))
+	d.screens, d.undecided = make([]*rootScreen, len(e.Roots)), make([]int, len(e.Roots))
+	first := len(e.Roots)
+	for root, reads := range e.reads {
+		if reads != nil {
+			d.screens[root] = &rootScreen{c.Screen, root, first}
+		}
+		first += len(reads)
+	}
 	d.tally = tally{seed: e.seedOf(number, -1), multiple: pilotBatches}
 	return d
 }
 
 func (d *directSamples) run(w *worker, source *simulate.Source, batches int) func() {
 	hits := make([][buckets]int32, len(d.hits))
+	screened := make([]Screened, len(d.hits))
 	w.Use(d.plan)
 	for batch := range batches {
 		d.drawer.Draw(&w.Machine, source, nil)
 		w.Run()
 		for root := range hits {
 			own := hits[root][batch%pilotBatches*simulate.Words:]
-			for i, word := range w.Root(root) {
+			states := w.Root(root)
+			if d.screens[root] != nil {
+				states = new(*states)
+				screened[root].add(d.screens[root].keep(w, source, states))
+			}
+			for i, word := range states {
 				own[i] += int32(bits.OnesCount64(word))
 			}
 		}
@@ -49,6 +66,8 @@ func (d *directSamples) run(w *worker, source *simulate.Source, batches int) fun
 			for i, count := range &hits[root] {
 				d.hits[root][i] += int64(count)
 			}
+			d.undecided[root] += screened[root].Undecided
+			d.add(0, screened[root].Cost)
 		}
 		d.add(batches, float64(batches)*batchCost(d.plan, d.drawer, len(hits)))
 	}
@@ -69,6 +88,7 @@ func (d *directSamples) of(terms []Term) (float64, contribution) {
 		for i, count := range &d.hits[term.Root] {
 			means[i] += term.Factor * float64(count) / perBucket
 		}
+		part.undecided += math.Abs(term.Factor) * float64(d.undecided[term.Root]) / d.samples()
 		// Paths seldom hold together, and where roots do, the variance shows it.
 		part.weight = max(part.weight, math.Abs(term.Factor))
 	}

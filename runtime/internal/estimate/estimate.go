@@ -43,6 +43,8 @@ type Case struct {
 	// Chances is by variable, and Blocks holds the variables that are correlated.
 	Chances []circuit.Chance
 	Blocks  []simulate.Block
+	// Screen is needed if some root reads other nodes.
+	Screen Screen
 }
 
 // Term is a root, by its position, in one case, and what multiplies its probability.
@@ -124,7 +126,15 @@ func (e *Estimator) Refine(ctx context.Context, sums []Sum) error {
 // Value returns the total of some terms.
 func (e *Estimator) Value(terms []Term) Value {
 	total, parts := e.contributions(terms)
-	return Value{max(total, 0), errorOf(parts)}
+	return valueOf(max(total, 0), parts)
+}
+
+func valueOf(total float64, parts []contribution) Value {
+	value := Value{total, errorOf(parts)}
+	for _, part := range parts {
+		value.Error += part.undecided
+	}
+	return value
 }
 
 // contribution is what one sampler adds to the doubt about a sum.
@@ -132,6 +142,8 @@ type contribution struct {
 	sampler sampler
 	// variance and weight are those of one sample: its variance, and the most it can be.
 	variance, weight float64
+	// undecided is the most of the sum that comes from states which a screen could not decide.
+	undecided float64
 }
 
 func (e *Estimator) contributions(terms []Term) (total float64, parts []contribution) {

@@ -17,7 +17,7 @@ func estimator(t *testing.T, tree *circuittest.Tree, seed int) *estimate.Estimat
 	modules := &circuit.Modules{Events: circuittest.Events}
 	effort := estimate.Effort{Scale: 0.02, Memory: 1 << 30, CutSets: seed%4 < 2}
 	e := estimate.New(
-		estimate.NewLogic(c, []circuit.Ref{root}, modules),
+		estimate.NewLogic(c, []estimate.Root{{Ref: root}}, modules),
 		[]estimate.Case{{Chances: tree.Chances}},
 		effort,
 		uint64(seed),

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/psa-lang/psac/internal/circuit"
@@ -14,10 +15,12 @@ type Logic struct {
 	Circuit *circuit.Circuit
 	Modules *circuit.Modules
 	// Roots holds each root or, where Inverted is set, its negation. None of them holds
-	// when nothing fails.
+	// when nothing fails, unless it is screened.
 	Roots    []circuit.Ref
 	Inverted []bool
 
+	// reads holds, by root, the nodes that its screen reads. In a plan they follow the roots.
+	reads [][]circuit.Ref
 	whole *simulate.Plan
 	plans []func() *simulate.Plan // of each root alone, and its relaxed form
 
@@ -35,15 +38,30 @@ type covers struct {
 	shortfalls []float64
 }
 
+// Root is a node to estimate. If it reads others, it has a [Screen] in every case.
+type Root struct {
+	Ref   circuit.Ref
+	Reads []circuit.Ref
+}
+
 // NewLogic prepares some roots. It adds their negations to the circuit where it needs them.
-func NewLogic(c *circuit.Circuit, roots []circuit.Ref, modules *circuit.Modules) *Logic {
+func NewLogic(c *circuit.Circuit, roots []Root, modules *circuit.Modules) *Logic {
 	l := &Logic{Circuit: c, Modules: modules}
-	l.Roots, l.Inverted = c.Failures(roots)
-	l.whole = simulate.NewPlan(c, l.Roots, modules.Count())
+	refs := make([]circuit.Ref, len(roots))
+	for i, root := range roots {
+		refs[i], l.reads = root.Ref, append(l.reads, root.Reads)
+	}
+	l.Roots, l.Inverted = c.Failures(refs)
+	for i := range roots {
+		if l.isScreened(i) { // its negation would cover nothing
+			l.Roots[i], l.Inverted[i] = refs[i], false
+		}
+	}
+	l.whole = simulate.NewPlan(c, slices.Concat(l.Roots, slices.Concat(l.reads...)), modules.Count())
 	relaxed := c.Relaxed(l.Roots)
 	for i := range roots {
 		l.plans = append(l.plans, sync.OnceValue(func() *simulate.Plan {
-			return simulate.NewPlan(c, []circuit.Ref{l.Roots[i], relaxed[i]}, modules.Count())
+			return simulate.NewPlan(c, append([]circuit.Ref{l.Roots[i], relaxed[i]}, l.reads[i]...), modules.Count())
 		}))
 	}
 	return l
@@ -65,7 +83,9 @@ func (l *Logic) keepCovers(c *covers) {
 func (l *Logic) HasCovers() bool { return l.lastCovers() != nil }
 
 // isPlain reports whether a root is a constant or one variable, and so needs no estimate.
-func (l *Logic) isPlain(root int) bool { return l.Circuit.Nodes[l.Roots[root]].Args == nil }
+func (l *Logic) isPlain(root int) bool {
+	return l.Circuit.Nodes[l.Roots[root]].Args == nil && !l.isScreened(root)
+}
 
 func (l *Logic) plainChance(root int, chances []circuit.Chance) float64 {
 	if l.Roots[root] == circuit.False {

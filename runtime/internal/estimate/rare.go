@@ -201,6 +201,7 @@ func (e *Estimator) useCovers(number int, made *covers) {
 		c.rare[root] = &rareRoot{store: made.store, cover: cover}
 		plan := e.plans[root]()
 		for i, source := range sourcesOf(plan, simulate.NewDrawer(plan, c.Chances, nil), cover, measure, [2]*tagging{}) {
+			source.screen = e.screenOf(root, c.Case)
 			s := &stratum{tally: tally{seed: e.seedOf(number, 2*root+i), multiple: 1}, cutSetSource: source}
 			c.rare[root].strata = append(c.rare[root].strata, s)
 			pilot[s] = 1
@@ -239,15 +240,21 @@ func (e *Estimator) UseLastCovers() {
 }
 
 // Bounds returns proven limits on a root in the first case, from the cut sets that it is
-// sampled about, if any. The lower one uses at most so many of them.
-func (e *Estimator) Bounds(root, most int) bounds.Interval {
+// sampled about, if any. The lower one uses at most so many of them. For a screened root it needs, by
+// variable, the probability of failing in a way that the screen is sure to keep.
+func (e *Estimator) Bounds(root, most int, sure []float64) bounds.Interval {
 	rare := e.cases[0].rare[root]
 	if rare == nil {
 		return bounds.Interval{Upper: 1}
 	}
 	chances := circuit.Probabilities(e.cases[0].Chances)
-	found := bounds.Interval{
-		Lower: bounds.FromCutSets(e.Circuit, e.Roots[root], rare.store, rare.cover.Kept, chances, most),
+	if !e.isScreened(root) {
+		sure = chances
+	}
+	var found bounds.Interval
+	if sure != nil {
+		sets := bounds.CutSets{Store: rare.store, Kept: rare.cover.Kept, Chances: chances, Sure: sure}
+		found.Lower = bounds.FromCutSets(e.Circuit, e.Roots[root], sets, most)
 	}
 	for _, s := range rare.strata {
 		found.Upper += s.total

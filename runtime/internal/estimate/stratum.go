@@ -22,7 +22,8 @@ type cutSetSource struct {
 	excluded truncation.Family
 	// tagging, if set, draws each state more often by the tags of all that has failed in it.
 	tagging *tagging
-	total   float64 // the weight of all that can be drawn
+	screen  *rootScreen // may be nil
+	total   float64     // the weight of all that can be drawn
 }
 
 // tagging makes the weight of a state x, for each set that holds in it, p(x)·(1 + Σ tag(v))
@@ -61,8 +62,8 @@ func (s *cutSetSource) weight() float64 {
 // make a great many sets hold at once, direct simulation is the better method.
 const countLimit = 4_000_000
 
-// nodeCost is about the nanoseconds that a visit to a node takes.
-const nodeCost = 5
+// nodeCost is about the nanoseconds that a visit to a node takes, and laneCost those that a state's set does besides.
+const nodeCost, laneCost = 5, 40
 
 // worker is the memory of one goroutine.
 type worker struct {
@@ -76,6 +77,8 @@ type worker struct {
 	// weights holds, for each state of a batch, one over the count of the sets that hold.
 	weights [simulate.Lanes]float64
 	cost    float64
+	// undecided counts the states that a screen kept without deciding them.
+	undecided int
 	// failures lists, for each rank, the input that has failed at that rank in each state.
 	failures [][]failure
 }
@@ -91,14 +94,14 @@ func (s *cutSetSource) sample(w *worker, source *simulate.Source, batches int, v
 	w.counter.Use(s.measure, w.Rows(), s.plan.RowOf)
 	w.counter.Visited, w.counter.Limit = 0, countLimit*batches
 	s.drawSets(w, source, batches)
-	w.gathered, w.filled = append(w.gathered[:0], make([]simulate.Row, len(s.plan.Variables))...), 0
+	w.startGathering()
 	for batch := range batches {
 		s.drawer.Draw(&w.Machine, source, nil)
-		for _, r := range w.held[batch] {
-			w.Variable(int(r.variable)).SetRange(int(r.from), int(r.to))
-		}
+		w.failHeld(batch)
 		w.Run()
 		hits := s.hits(w)
+		screened := s.screen.keep(w, source, &hits)
+		w.cost, w.undecided = w.cost+screened.Cost, w.undecided+screened.Undecided
 		// Counting costs nearly as much for one state of a batch as for all.
 		if count := hits.Count(); count > simulate.Lanes/8 || w.filled+count > simulate.Lanes {
 			s.weigh(w, &hits, visit)
@@ -125,19 +128,13 @@ func (s *cutSetSource) drawSets(w *worker, source *simulate.Source, batches int)
 	for i := range count {
 		w.positions = append(w.positions, (float64(i)+source.Uniform())*(s.total/float64(count)))
 	}
-	for len(w.held) < batches {
-		w.held = append(w.held, nil)
-	}
-	for i := range batches {
-		w.held[i] = w.held[i][:0]
-	}
+	w.clearHeld(batches)
 	var visited int
 	if s.tagging == nil {
 		visited = s.measure.Draw(s.families, w.positions, w.hold)
 	} else {
 		visited = s.drawTagged(w, source)
 	}
-	const laneCost = 40
 	w.cost += 2*nodeCost*float64(visited) + laneCost*float64(count)
 }
 
@@ -156,6 +153,22 @@ func (s *cutSetSource) drawTagged(w *worker, source *simulate.Source) (visited i
 	return visited + s.measure.Draw(s.families, w.positions[split:], func(variable, from, to int) {
 		w.hold(variable, split+from, split+to)
 	})
+}
+
+func (w *worker) clearHeld(batches int) {
+	for len(w.held) < batches {
+		w.held = append(w.held, nil)
+	}
+	for i := range batches {
+		w.held[i] = w.held[i][:0]
+	}
+}
+
+// failHeld fails the variables of the sets that were drawn for a batch.
+func (w *worker) failHeld(batch int) {
+	for _, r := range w.held[batch] {
+		w.Variable(int(r.variable)).SetRange(int(r.from), int(r.to))
+	}
 }
 
 // hold fails a variable in a range of lanes, counted through all the batches.
@@ -179,6 +192,10 @@ func (s *cutSetSource) hits(w *worker) simulate.Row {
 		return w.counter.Missed(s.excluded, &hits)
 	}
 	return hits
+}
+
+func (w *worker) startGathering() {
+	w.gathered, w.filled = append(w.gathered[:0], make([]simulate.Row, len(w.Variables))...), 0
 }
 
 // gather copies some states to the free lanes of those gathered.
@@ -237,19 +254,21 @@ type stratum struct {
 	tally
 	cutSetSource
 	sum, squares float64
+	undecided    int
 	abandoned    bool
 }
 
 func (s *stratum) run(w *worker, source *simulate.Source, batches int) func() {
 	sum, squares := 0.0, 0.0
-	w.cost = 0
+	w.cost, w.undecided = 0, 0
 	counted := s.sample(w, source, batches, func(*simulate.Row) {
 		for _, weight := range &w.weights {
 			sum, squares = sum+weight, squares+weight*weight
 		}
 	})
-	cost := w.cost
+	cost, undecided := w.cost, w.undecided
 	return func() {
+		s.undecided += undecided
 		s.sum, s.squares, s.abandoned = s.sum+sum, s.squares+squares, s.abandoned || !counted
 		s.add(batches, cost)
 	}
@@ -259,5 +278,8 @@ func (s *stratum) run(w *worker, source *simulate.Source, batches int) func() {
 func (s *stratum) of(factor float64) (float64, contribution) {
 	scale, n := factor*s.total, s.samples()
 	mean := s.sum / n
-	return scale * mean, contribution{s, scale * scale * max(0, s.squares/n-mean*mean), math.Abs(scale)}
+	return scale * mean, contribution{
+		sampler: s, variance: scale * scale * max(0, s.squares/n-mean*mean), weight: math.Abs(scale),
+		undecided: math.Abs(scale) * float64(s.undecided) / n,
+	}
 }

@@ -1,13 +1,11 @@
 package evaluate
 
 import (
-	"context"
 	"errors"
 	"slices"
 
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/internal/units"
-	"github.com/psa-lang/psac/runtime/internal/estimate"
 	"github.com/psa-lang/psac/runtime/internal/plant"
 	"github.com/psa-lang/psac/runtime/internal/point"
 )
@@ -19,11 +17,10 @@ type Configurations struct {
 }
 
 // NewConfigurations prepares a problem's first target. It returns nil if each set of numbers needs a [Solve] of its
-// own: where diagrams serve, where events are not independent, under evidence, and where rules saw only some
-// of its cut sets.
+// own: where diagrams serve, where events are not independent, and under evidence.
 func NewConfigurations(problem Problem) (*Configurations, error) {
 	t := newTargets(problem)[0]
-	needsMore := func(term *Term) bool { return term.Hazard != "" || term.Doubt != 0 }
+	needsMore := func(term *Term) bool { return term.Hazard != "" }
 	if !t.Estimated || problem.Joint.Condition != nil || slices.ContainsFunc(t.Terms, needsMore) {
 		return nil, nil
 	}
@@ -40,18 +37,16 @@ func NewConfigurations(problem Problem) (*Configurations, error) {
 	return &Configurations{t.Terms, prepared}, err
 }
 
-// Estimate returns the frequency under a model's numbers, to a relative error or else to an absolute one that is
-// negligible. It is safe for concurrent use.
-func (c *Configurations) Estimate(
-	ctx context.Context, model *point.Model, tolerance, negligible float64,
-) (estimate.Value, error) {
+// Prepared returns the logic, which takes the configurations that [Configurations.Of] gives.
+func (c *Configurations) Prepared() *plant.Configurations { return c.prepared }
+
+// Of returns the configuration of a model's numbers, whose sum is the frequency.
+func (c *Configurations) Of(model *point.Model) plant.Configuration {
 	rate := func(term int) float64 {
 		if slot := c.terms[term].Frequency; slot != ir.None {
 			return model.Value(slot) * units.Year
 		}
 		return 1
 	}
-	return c.prepared.Estimate(ctx, plant.Configuration{
-		Value: model.Value, Rate: rate, Tolerance: tolerance, Negligible: negligible,
-	})
+	return plant.Configuration{Value: model.Value, Rate: rate}
 }

@@ -34,7 +34,7 @@ func (s *Solution) plantRequest(g *HazardGroup, terms []*Term) plant.Request {
 func plantTerms(terms []*Term) []plant.Term {
 	out := make([]plant.Term, len(terms))
 	for i, term := range terms {
-		out[i] = plant.Term{Formula: *term.Formula, Weight: term.Weight, Rate: term.Rate}
+		out[i] = plant.Term{Formula: *term.Formula, Weight: term.Weight, Rate: term.Rate, Pending: term.Pending}
 	}
 	return out
 }
@@ -62,8 +62,6 @@ func (s *Solution) toleranceFor(sum *Sum) float64 {
 	switch {
 	case sum.Target == nil:
 		return evidenceShare * tolerance
-	case sum.Target.UnseenOf != "":
-		return unseenTolerance
 	case s.Evidence != nil:
 		return (1 - evidenceShare) * tolerance
 	}
@@ -93,7 +91,7 @@ func (s *Solution) estimate(ctx context.Context, g *HazardGroup) error {
 		analysed := sum.Target != nil && sum.Target.IsAnalysed()
 		own := plantSum(sum, func(term *Term) int { return term.Output })
 		own.Tolerance = s.toleranceFor(sum)
-		own.CutSets = withCutSets && analysed
+		own.CutSets, own.LeastCutoff = withCutSets && analysed, s.leastCutoff(sum)
 		own.Importance = options.Importance && (analysed || sum.Target == nil)
 		request.Sums = append(request.Sums, own)
 	}
@@ -112,7 +110,7 @@ func (s *Solution) CutSetsFromGates(ctx context.Context, sum *Sum, query plant.C
 	request.CutSets = query
 	request.CutSetsOnly = true
 	request.Sums = []plant.Sum{plantSum(sum, func(term *Term) int { return slices.Index(sum.Terms, term) })}
-	request.Sums[0].CutSets = true
+	request.Sums[0].CutSets, request.Sums[0].LeastCutoff = true, s.leastCutoff(sum)
 	study, err := plant.Solve(ctx, plantModel(s.Model, s.Problem.Options.Gain), request)
 	if err != nil {
 		return nil, err
@@ -187,7 +185,7 @@ func (s *Solution) BoundsOfPart(t *Target, terms []*Term) bounds.Interval {
 	apart, g := BoundsOf(terms), terms[0].Group
 	outputs := make([]int, len(terms))
 	for i, term := range terms {
-		if term.Group != g || term.Doubt > 0 {
+		if term.Group != g {
 			return apart
 		}
 		outputs[i] = term.Output

@@ -85,6 +85,9 @@ type Evidence struct {
 func Solve(ctx context.Context, problem Problem) (*Solution, error) {
 	s := &Solution{Problem: problem, Model: problem.Joint.Model, Targets: newTargets(problem)}
 	s.Reported = s.Targets[:problem.Reported]
+	if err := s.checkListable(); err != nil {
+		return nil, err
+	}
 	s.formGroups()
 	if err := s.prepareNetwork(ctx); err != nil {
 		return nil, err
@@ -97,7 +100,6 @@ func Solve(ctx context.Context, problem Problem) (*Solution, error) {
 	if err := s.divideByEvidence(); err != nil {
 		return nil, err
 	}
-	s.allowForUnseen()
 	return s, nil
 }
 
@@ -163,7 +165,7 @@ func (s *Solution) addToTarget(g *HazardGroup, sum *Sum, divisor bounds.Interval
 
 // ErrorOf returns the error of the sum of some of a bounded target's terms.
 func (s *Solution) ErrorOf(terms []*Term) float64 {
-	total := unseenIn(terms)
+	total := 0.0
 	for _, g := range s.Groups {
 		var outputs []int
 		for _, term := range terms {

@@ -23,8 +23,6 @@ type Target struct {
 	// Error and the proven Bounds are of the frequency if there is one.
 	Error  float64
 	Bounds bounds.Interval
-	// Unseen is the part of Error that is for cut sets which rules did not see.
-	Unseen float64
 
 	sums []*Sum
 }
@@ -42,8 +40,6 @@ type Term struct {
 	Output int
 
 	unjoined bool // a single event, which is not yet joined to the evidence
-	// unseen is the error of its value that is for cut sets which rules did not see.
-	unseen float64
 }
 
 // Sum is the terms of one target, hazard and state, whose total must be accurate.

@@ -39,6 +39,11 @@ func (j *Joint) conjoinGates(facts []fact) {
 		for i := range t.Terms {
 			// The evidence comes first, so that all the terms share its cut sets.
 			t.Terms[i].Formula = new(formulas.And(observed, *t.Terms[i].Formula))
+			if t.Terms[i].Pending != nil {
+				own := *t.Terms[i].Pending
+				own.Cover, own.Likely = formulas.And(observed, own.Cover), formulas.And(observed, own.Likely)
+				t.Terms[i].Pending = &own
+			}
 		}
 	}
 	j.Model.Program.Logic = formulas.Gates

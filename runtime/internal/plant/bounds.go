@@ -41,7 +41,7 @@ func (s *Study) findCutSetsAndBounds(ctx context.Context) error {
 	default:
 		err = s.findJointCutSets(ctx)
 	}
-	if s.request.CutSetsOnly {
+	if s.request.CutSetsOnly || s.request.unbounded {
 		return err
 	}
 	if c == nil {
@@ -147,6 +147,21 @@ func (s *Study) bound(c *cutter) {
 		ofGroups[i] = ofGroups[i].Widened(margin)
 	}
 	s.ofGroups = ofGroups
+	s.dropCoversLowerBounds()
+}
+
+// dropCoversLowerBounds removes those of screened terms, whose formulas only cover them.
+func (s *Study) dropCoversLowerBounds() {
+	for t := range s.Bounds {
+		if s.isScreened(t) {
+			s.Bounds[t].Lower = 0
+		}
+	}
+	for i, g := range s.groups {
+		if slices.ContainsFunc(g.terms, s.isScreened) {
+			s.ofGroups[i].Lower = 0
+		}
+	}
 }
 
 // boundTerms tightens each term's bounds with the cut sets that its estimate was drawn from,
@@ -158,8 +173,16 @@ func (s *Study) boundTerms(ctx context.Context) {
 		for i := range found {
 			found[i].Upper = 1
 		}
+		var untouched []float64
+		if s.logic.rules != nil {
+			untouched = s.logic.rules.Untouched(s.logic.Modules, s.logic.Modules.Chances(s.cases[0].Chances))
+		}
 		_ = jobs.Run(ctx, len(found), func(root int) error { // bounds that are not reached stay wide
-			found[root] = s.estimator.Bounds(root, min(mostPerRoot, most+1)).Widened(rounding)
+			var sure []float64
+			if judge := s.logic.judges[root]; judge != nil && judge.HasUntouched() {
+				sure = untouched
+			}
+			found[root] = s.estimator.Bounds(root, min(mostPerRoot, most+1), sure).Widened(rounding)
 			return nil
 		})
 		for t, term := range s.request.Terms {
@@ -236,7 +259,10 @@ func (s *Study) boundByCutSets(c *cutter) map[ir.Edge]bounds.Interval {
 		cover := c.solver.Cover(c.position[failure])
 		sets := min(mostPerRoot, most+1)
 		root := s.logic.failures[decided[formulas[i]]]
-		found[i].Lower = bounds.FromCutSets(s.logic.Circuit, root, c.solver.Store, cover.Kept, c.chances, sets)
+		kept := bounds.CutSets{Store: c.solver.Store, Kept: cover.Kept, Chances: c.chances, Sure: c.chances}
+		if s.logic.rules == nil || failure != s.logic.refs[formulas[i]] {
+			found[i].Lower = bounds.FromCutSets(s.logic.Circuit, root, kept, sets)
+		}
 		found[i].Upper = min(1, c.solver.Sum(cover.Kept)+cover.Lost)
 		if failure != s.logic.refs[formulas[i]] {
 			found[i] = found[i].Not()

@@ -152,7 +152,7 @@ func (c *cutter) findCutSets(ctx context.Context) error {
 	cutoffs, open := map[int]float64{}, map[int]float64{}
 	for i, sum := range c.request.Sums {
 		if sum.CutSets {
-			open[i] = query.Cutoff
+			open[i] = c.leastCutoff(i)
 		}
 	}
 	// With a deadline there must be something to show, so work goes from the top down.
@@ -163,13 +163,22 @@ func (c *cutter) findCutSets(ctx context.Context) error {
 		}
 		for sum := range open {
 			if reached[sum] {
-				cutoffs[sum] = query.Cutoff
+				cutoffs[sum] = open[sum]
 				delete(open, sum)
 			}
 		}
 	}
 	err := c.descend(ctx, open, cutoffs)
 	return cmp.Or(err, c.listAll(context.WithoutCancel(ctx), cutoffs))
+}
+
+// leastCutoff returns the one that was asked for, or the lowest power of ten that a sum allows.
+func (s *Study) leastCutoff(sum int) float64 {
+	asked, allowed := s.request.CutSets.Cutoff, s.request.Sums[sum].LeastCutoff
+	if asked >= allowed {
+		return asked
+	}
+	return 10 * decadeOf(min(allowed, math.MaxFloat32))
 }
 
 // descend lowers cut-offs a decade at a time, and records the last that each sum reached.
@@ -180,7 +189,7 @@ func (c *cutter) descend(ctx context.Context, open, reachedAt map[int]float64) e
 			most = max(most, c.request.Sums[sum].Basis[j]*c.weights[group])
 		}
 		reachedAt[sum] = decadeOf(max(most, math.SmallestNonzeroFloat64)) * 10
-		open[sum] = max(decadeOf(reachedAt[sum]/300), c.request.CutSets.Cutoff)
+		open[sum] = max(decadeOf(reachedAt[sum]/300), c.leastCutoff(sum))
 	}
 	end := c.solver.Steps + c.budget(1).Steps
 	if c.request.CutSets.Cutoff == 0 {
@@ -207,7 +216,7 @@ func (c *cutter) descend(ctx context.Context, open, reachedAt map[int]float64) e
 
 // nextCutoff returns the cut-off to try after one that was reached, if any.
 func (c *cutter) nextCutoff(sum int, cutoff float64) (next float64, more bool) {
-	query := c.request.CutSets
+	query, least := c.request.CutSets, c.leastCutoff(sum)
 	best, lost := 0.0, 0.0
 	for _, term := range c.terms(sum) {
 		cover := c.solver.Cover(term.Root)
@@ -215,14 +224,14 @@ func (c *cutter) nextCutoff(sum int, cutoff float64) (next float64, more bool) {
 	}
 	next = decadeOf(cutoff / 3)
 	switch {
-	case cutoff <= query.Cutoff:
+	case cutoff <= least:
 		return 0, false
 	case lost == 0 || next < 1e-300:
-		return query.Cutoff, true // nothing lies below
+		return least, true // nothing lies below
 	case query.Cutoff > 0 || query.MaxOrder > 0:
-		return max(next, query.Cutoff), true
+		return max(next, least), true
 	}
-	return next, cutoff > chosenCutoff*best
+	return max(next, least), cutoff > chosenCutoff*best
 }
 
 // decadeOf returns the greatest power of ten that does not pass a number.

@@ -43,7 +43,7 @@ func (s *Study) findEffects(ctx context.Context) error {
 		return nil
 	}
 	roles, fixed := s.importanceRoles()
-	l := s.request.Cache.logic(s.logic.gates, formulas, nil, roles)
+	l := s.request.Cache.logic(layout{gates: s.logic.gates, estimated: formulas, roles: roles})
 	effort := s.effort()
 	effort.CutSets, effort.Sampled = true, false
 	if s.request.Brief {

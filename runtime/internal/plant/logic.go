@@ -2,21 +2,30 @@ package plant
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/binary"
 	"fmt"
+	"maps"
 	"slices"
-	"sync"
 
 	"github.com/psa-lang/psac/internal/circuit"
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/estimate"
+	"github.com/psa-lang/psac/runtime/internal/rewriting"
 )
 
 // group is terms with one weight and one rate, and their union.
 type group struct {
 	terms []int
 	circuit.Union
+}
+
+// layout is what logic is made from.
+type layout struct {
+	program *ir.Program
+	gates   []ir.Gate
+	// estimated are the formulas that an estimator gets, and screens has those of them whose rules are pending.
+	estimated, others []ir.Edge
+	screens           map[ir.Edge]*ir.Pending
+	roles             []role
 }
 
 // logic is formulas as a circuit with modules.
@@ -28,6 +37,9 @@ type logic struct {
 	// nothing fails, its negation.
 	refs, failures map[ir.Edge]circuit.Ref
 	gates          []ir.Gate
+	// judges is by root, and nil for one that is not screened. rules is nil if none is.
+	judges []*rewriting.Judge
+	rules  *rewriting.Rules
 }
 
 // role is what the logic makes of an event.
@@ -64,21 +76,22 @@ func (s *Study) findGroups() []ir.Gate {
 }
 
 func (s *Study) prepare(ctx context.Context) error {
-	gates := s.findGroups()
-	var estimated, others []ir.Edge
+	plan := layout{program: s.model.Program, gates: s.findGroups(), screens: s.request.screens}
 	for _, term := range s.request.Terms {
-		estimated = append(estimated, term.Formula)
+		plan.estimated = append(plan.estimated, term.Formula)
 	}
 	for _, g := range s.groups {
-		others = append(others, g.Any, g.Decided)
+		plan.others = append(plan.others, g.Any, g.Decided)
 	}
 	s.numbers = NewNumbers(s.model, s.request.Terms)
 	if err := s.layOutCases(ctx); err != nil {
 		return err
 	}
-	roles := s.roles(func(int) bool { return false })
-	s.varying = slices.DeleteFunc(slices.Clone(s.numbers.Events), func(event int) bool { return roles[event] != apart })
-	s.logic = s.request.Cache.logic(gates, estimated, others, roles)
+	plan.roles = s.roles(func(int) bool { return false })
+	s.varying = slices.DeleteFunc(slices.Clone(s.numbers.Events), func(event int) bool {
+		return plan.roles[event] != apart
+	})
+	s.logic = s.request.Cache.logic(plan)
 	s.repeated = s.logic.HasCovers()
 	return nil
 }
@@ -104,38 +117,126 @@ func (s *Study) roles(free func(event int) bool) []role {
 	return roles
 }
 
-func newLogic(gates []ir.Gate, estimated, others []ir.Edge, roles []role) *logic {
-	l := &logic{
-		gates:    gates,
-		rootOf:   map[ir.Edge]int{},
-		refs:     map[ir.Edge]circuit.Ref{},
-		failures: map[ir.Edge]circuit.Ref{},
+// modular is a layout's formulas as a circuit with modules. The events that rules can see are not yet folded in it.
+type modular struct {
+	layout
+	rewriting.Logic
+	rules  *rewriting.Rules
+	judges map[ir.Edge]*rewriting.Judge
+}
+
+func (plan layout) modular() *modular {
+	m := &modular{layout: plan, judges: map[ir.Edge]*rewriting.Judge{}}
+	formulas := slices.Concat(plan.estimated, plan.others)
+	if len(plan.screens) > 0 {
+		m.rules = rewriting.New(plan.program)
+		formulas = append(formulas, rewriting.Formulas(plan.program, slices.Collect(maps.Values(plan.screens)))...)
 	}
-	formulas := slices.Concat(estimated, others)
-	c, refs := circuit.FromProgram(gates, formulas, func(event int) (value, fixed bool) {
-		return roles[event] == alwaysTrue, roles[event] >= alwaysFalse
+	c, refs := circuit.FromProgram(plan.gates, formulas, func(event int) (value, fixed bool) {
+		seen := m.rules != nil && m.rules.IsMember(event)
+		return plan.roles[event] == alwaysTrue, plan.roles[event] >= alwaysFalse && !seen
 	})
-	c, refs, modules := c.Modularised(refs, len(roles), func(event int) bool { return roles[event] == apart })
+	m.Circuit, refs, m.Modules = c.Modularised(refs, len(plan.roles), func(event int) bool {
+		return plan.roles[event] == apart
+	})
+	m.Refs = map[ir.Edge]circuit.Ref{}
+	for i, formula := range formulas {
+		m.Refs[formula] = refs[i]
+	}
+	if m.rules == nil {
+		return m
+	}
+	panel := m.rules.NewPanel(m.Logic)
+	for _, formula := range slices.Sorted(maps.Keys(plan.screens)) {
+		m.judges[formula] = panel.NewJudge(plan.screens[formula])
+	}
+	return m
+}
+
+func newLogic(plan layout) *logic {
+	m := plan.modular()
+	if m.rules == nil {
+		return m.logicOn(m.Circuit, func(r circuit.Ref) circuit.Ref { return r })
+	}
+	typical := [...]circuit.Chance{
+		mergeable: {P: 0.5, Q: 0.5}, apart: {P: 0.5, Q: 0.5}, alwaysFalse: {Q: 1}, alwaysTrue: {P: 1},
+	}
+	events := make([]circuit.Chance, len(plan.roles))
+	for event, role := range plan.roles {
+		events[event] = typical[role]
+	}
+	return m.folded(m.Modules.Certainties(events))
+}
+
+// folded returns the logic without the variables that are certain or impossible under some chances.
+func (m *modular) folded(chances []circuit.Chance) *logic {
+	var kept []circuit.Ref
+	listed := make([]bool, len(m.Circuit.Nodes))
+	list := func(ref circuit.Ref) {
+		if !listed[ref] {
+			listed[ref], kept = true, append(kept, ref)
+		}
+	}
+	for _, formula := range slices.Concat(m.estimated, m.others) {
+		list(m.Refs[formula])
+		for i := 0; m.judges[formula] != nil && i < len(m.judges[formula].Reads); i++ {
+			list(m.judges[formula].Reads[i])
+		}
+	}
+	c, moved := m.Circuit.Folded(kept, chances)
+	became := make([]circuit.Ref, len(m.Circuit.Nodes))
+	for i, ref := range kept {
+		became[ref] = moved[i]
+	}
+	return m.logicOn(c, func(r circuit.Ref) circuit.Ref { return became[r] })
+}
+
+// logicOn returns the logic on a circuit, given what each node has become in it.
+func (m *modular) logicOn(c *circuit.Circuit, became func(circuit.Ref) circuit.Ref) *logic {
+	l := &logic{
+		gates: m.gates, rules: m.rules,
+		rootOf: map[ir.Edge]int{}, refs: map[ir.Edge]circuit.Ref{}, failures: map[ir.Edge]circuit.Ref{},
+	}
+	formulas := slices.Concat(m.estimated, m.others)
+	refs := make([]circuit.Ref, len(formulas))
+	for i, formula := range formulas {
+		refs[i] = became(m.Refs[formula])
+	}
 	failures, _ := c.Failures(refs)
-	var roots []circuit.Ref
-	positions := map[circuit.Ref]int{}
 	for i, formula := range formulas {
 		l.refs[formula], l.failures[formula] = refs[i], failures[i]
-		if i >= len(estimated) {
-			continue
-		}
-		if _, ok := positions[refs[i]]; !ok {
-			positions[refs[i]] = len(roots)
-			roots = append(roots, refs[i])
-		}
-		l.rootOf[formula] = positions[refs[i]]
 	}
-	l.Logic = estimate.NewLogic(c, roots, modules)
+	type root struct {
+		ref   circuit.Ref
+		judge *rewriting.Judge
+	}
+	var roots []estimate.Root
+	positions := map[root]int{}
+	for _, formula := range m.estimated {
+		key := root{l.refs[formula], m.judges[formula]}
+		if key.ref == circuit.False {
+			key.judge = nil
+		}
+		if _, ok := positions[key]; !ok {
+			own := estimate.Root{Ref: key.ref}
+			for i := 0; key.judge != nil && i < len(key.judge.Reads); i++ {
+				own.Reads = append(own.Reads, became(key.judge.Reads[i]))
+			}
+			positions[key] = len(roots)
+			roots, l.judges = append(roots, own), append(l.judges, key.judge)
+		}
+		l.rootOf[formula] = positions[key]
+	}
+	l.Logic = estimate.NewLogic(c, roots, m.Modules)
 	return l
 }
 
 func (l *logic) caseOf(c Case) estimate.Case {
-	return estimate.Case{Chances: l.Modules.Chances(c.Chances), Blocks: c.Blocks}
+	own := estimate.Case{Chances: l.Modules.Chances(c.Chances), Blocks: c.Blocks}
+	if l.rules != nil {
+		own.Screen = &rewriting.Screen{Judges: l.judges, Chances: own.Chances, Value: c.ruleValue}
+	}
+	return own
 }
 
 func (l *logic) casesOf(cases []Case) []estimate.Case {
@@ -144,58 +245,4 @@ func (l *logic) casesOf(cases []Case) []estimate.Case {
 		all[i] = l.caseOf(c)
 	}
 	return all
-}
-
-// Cache keeps prepared logic, and the cut sets that estimates were drawn from, for runs on
-// the same gates with other numbers. The zero value is ready, and it is safe for concurrent use.
-type Cache struct {
-	mutex   sync.Mutex
-	entries []cacheEntry // the latest last
-}
-
-type cacheEntry struct {
-	key   [sha256.Size]byte
-	logic *logic
-}
-
-// cacheEntries leaves room for a run's value and its importance, over two hazards.
-const cacheEntries = 6
-
-func (c *Cache) logic(gates []ir.Gate, estimated, others []ir.Edge, roles []role) *logic {
-	if c == nil {
-		return newLogic(gates, estimated, others, roles)
-	}
-	key := keyOf(gates, estimated, others, roles)
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	entry := cacheEntry{key: key}
-	if i := slices.IndexFunc(c.entries, func(e cacheEntry) bool { return e.key == key }); i >= 0 {
-		entry = c.entries[i]
-		c.entries = slices.Delete(c.entries, i, i+1)
-	} else {
-		entry.logic = newLogic(gates, estimated, others, roles)
-	}
-	c.entries = append(slices.Delete(c.entries, 0, max(0, len(c.entries)+1-cacheEntries)), entry)
-	return entry.logic
-}
-
-func keyOf(gates []ir.Gate, estimated, others []ir.Edge, roles []role) [sha256.Size]byte {
-	var text []byte
-	edges := func(list []ir.Edge) {
-		text = binary.AppendUvarint(text, uint64(len(list)))
-		for _, e := range list {
-			text = binary.AppendUvarint(text, uint64(e))
-		}
-	}
-	edges(estimated)
-	edges(others)
-	text = binary.AppendUvarint(text, uint64(len(roles)))
-	for _, r := range roles {
-		text = append(text, byte(r))
-	}
-	for _, gate := range gates {
-		text = binary.AppendUvarint(append(text, byte(gate.Op)), uint64(gate.K))
-		edges(gate.Args)
-	}
-	return sha256.Sum256(text)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/psa-lang/psac/internal/circuit"
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/factors"
+	"github.com/psa-lang/psac/runtime/internal/rewriting"
 	"github.com/psa-lang/psac/runtime/internal/simulate"
 )
 
@@ -23,6 +24,8 @@ type Case struct {
 	Frequency float64
 	// raised holds the chance of each fragile event that is not correlated, after a retrofit.
 	raised map[int]float64
+	// ruleValue gives what decides floors and deletions, if some term's rules are pending.
+	ruleValue func(ir.Slot) float64
 }
 
 // Numbers makes cases from the values of a program's arithmetic.
@@ -34,6 +37,7 @@ type Numbers struct {
 	model      Model
 	terms      []Term
 	fragile    []int
+	ruleSlots  []ir.Slot // in rising order; nil unless some term's rules are pending
 	blocks     []block
 	correlated map[int]bool
 	drawn      func() []bool // by slot: whether it depends on a distribution
@@ -51,8 +55,16 @@ func NewNumbers(model Model, terms []Term) *Numbers {
 	p := model.Program
 	n := &Numbers{model: model, terms: terms, correlated: map[int]bool{}}
 	var formulas []ir.Edge
+	var pending []*ir.Pending
 	for _, term := range terms {
 		formulas, n.Slots = append(formulas, term.Formula), append(n.Slots, term.Weight)
+		if term.Pending != nil {
+			formulas, pending = append(formulas, term.Pending.Cover), append(pending, term.Pending)
+		}
+	}
+	if pending != nil {
+		formulas, n.ruleSlots = append(formulas, rewriting.Formulas(p, pending)...), rewriting.Slots(p)
+		n.Slots = append(n.Slots, n.ruleSlots...)
 	}
 	n.Events = ir.EventsUnder(p.Logic, formulas...)
 	for _, id := range n.Events {
@@ -132,6 +144,9 @@ func (n *Numbers) Case(value func(ir.Slot) float64, sampled bool) Case {
 	for _, term := range n.terms {
 		c.Weights = append(c.Weights, c.Context*value(term.Weight))
 	}
+	if n.ruleSlots != nil {
+		c.ruleValue = n.recorded(value)
+	}
 	for _, b := range n.blocks {
 		if members := n.members(b, value, sampled); members != nil {
 			c.Blocks = append(c.Blocks, members)
@@ -146,6 +161,18 @@ func (n *Numbers) Case(value func(ir.Slot) float64, sampled bool) Case {
 		c.raised[id] = factors.Normal(value(f.Margin)-n.model.Gain, math.Hypot(value(f.BetaR), value(f.BetaU))).P
 	}
 	return c
+}
+
+// recorded returns the values that rules read, as they are now.
+func (n *Numbers) recorded(value func(ir.Slot) float64) func(ir.Slot) float64 {
+	values := make([]float64, len(n.ruleSlots))
+	for i, slot := range n.ruleSlots {
+		values[i] = value(slot)
+	}
+	return func(slot ir.Slot) float64 {
+		position, _ := slices.BinarySearch(n.ruleSlots, slot)
+		return values[position]
+	}
 }
 
 // members returns nil for a block whose hazard has not struck.

@@ -41,6 +41,8 @@ type Term struct {
 	Weight  ir.Slot
 	// Rate multiplies it in a sum.
 	Rate float64
+	// Pending is set if rules have rewritten only the likely cut sets in its formula.
+	Pending *ir.Pending
 }
 
 // Sum is terms whose total is a result.
@@ -53,6 +55,8 @@ type Sum struct {
 	Tolerance float64
 	// CutSets and Importance ask for those.
 	CutSets, Importance bool
+	// LeastCutoff is one below which its formulas do not have the right cut sets.
+	LeastCutoff float64
 }
 
 // Request says what to compute.
@@ -67,6 +71,11 @@ type Request struct {
 	// CutSetsOnly leaves out estimates and bounds.
 	CutSetsOnly bool
 	Limits
+
+	// screens holds the formulas that only cover their terms.
+	screens map[ir.Edge]*ir.Pending
+	// unestimated and unbounded leave out one of the two.
+	unestimated, unbounded bool
 }
 
 // Limits says how hard to work.
@@ -104,6 +113,8 @@ type Study struct {
 	varying   []int // the events that are in no module
 	estimator *estimate.Estimator
 	repeated  bool // its logic was in the cache, with cut sets
+	// detailed is the study that importance and samples come from, if that is another.
+	detailed *Study
 }
 
 // SumResult is what is known of a sum.
@@ -118,6 +129,13 @@ type SumResult struct {
 
 // Solve answers a request.
 func Solve(ctx context.Context, model Model, request Request) (*Study, error) {
+	if request.hasPending() {
+		return solvePending(ctx, model, request)
+	}
+	return solve(ctx, model, request)
+}
+
+func solve(ctx context.Context, model Model, request Request) (*Study, error) {
 	s := &Study{model: model, request: request, Sums: make([]SumResult, len(request.Sums))}
 	if err := s.prepare(ctx); err != nil {
 		return nil, err
@@ -137,14 +155,16 @@ func Solve(ctx context.Context, model Model, request Request) (*Study, error) {
 		})
 	}
 	start(s.findCutSetsAndBounds)
-	if !request.CutSetsOnly {
+	if !request.CutSetsOnly && !request.unestimated {
 		start(s.estimate)
+	}
+	if !request.CutSetsOnly {
 		start(s.findEffects)
 	}
 	if err := cmp.Or(work.Wait(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	if !request.CutSetsOnly {
+	if !request.CutSetsOnly && !request.unbounded {
 		s.boundTerms(limited)
 	}
 	s.CutShort = limited.Err() != nil
@@ -161,11 +181,7 @@ func (s *Study) effort() estimate.Effort {
 
 func (s *Study) estimate(ctx context.Context) error {
 	s.estimator = estimate.New(s.logic.Logic, s.logic.casesOf(s.cases), s.effort(), seed)
-	var sums []estimate.Sum
-	for _, sum := range s.request.Sums {
-		sums = append(sums, estimate.Sum{Terms: s.weighed(sum.terms(), s.rate), Tolerance: sum.Tolerance})
-	}
-	err := s.estimator.Refine(ctx, sums)
+	err := s.estimator.Refine(ctx, s.estimatedSums())
 	const rounds = 2 // the first may move a capacity to other nodes
 	for round := 0; round < rounds && s.request.Hazard != nil && err == nil; round++ {
 		err = s.estimator.Refine(ctx, s.capacitySums())
@@ -180,6 +196,15 @@ func (s *Study) estimate(ctx context.Context) error {
 		}
 	}
 	return err
+}
+
+// estimatedSums returns the request's sums as an estimator takes them.
+func (s *Study) estimatedSums() []estimate.Sum {
+	sums := make([]estimate.Sum, len(s.request.Sums))
+	for i, sum := range s.request.Sums {
+		sums[i] = estimate.Sum{Terms: s.weighed(sum.terms(), s.rate), Tolerance: sum.Tolerance}
+	}
+	return sums
 }
 
 // Value returns the sum of some terms, each times its rate.

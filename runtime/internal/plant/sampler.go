@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -31,11 +32,12 @@ type Sampler struct {
 	// every root comes from its cut sets.
 	Batches int
 
-	study      *Study
-	surrogate  *estimate.Surrogate
-	simulation *estimate.Simulation
-	mutex      sync.Mutex
-	checked    map[int]checkedSample
+	// study is the one that samples come from, and full the one that they are checked against.
+	study, full *Study
+	surrogate   *estimate.Surrogate
+	simulation  *estimate.Simulation
+	mutex       sync.Mutex
+	checked     map[int]checkedSample
 }
 
 // checkedSample is a sample's case, and the value that each term was given in it.
@@ -46,7 +48,8 @@ type checkedSample struct {
 
 // NewSampler prepares so many samples, each of so many cases.
 func (s *Study) NewSampler(samples, cases int) *Sampler {
-	p := &Sampler{study: s, checked: map[int]checkedSample{}}
+	p := &Sampler{study: cmp.Or(s.detailed, s), full: s, checked: map[int]checkedSample{}}
+	s = p.study
 	if s.independent() {
 		p.surrogate = s.estimator.Surrogate()
 	}
@@ -71,9 +74,8 @@ func (s *Study) NewSampler(samples, cases int) *Sampler {
 // Beside a surrogate few will do, where the likely roots are a small part of each sum.
 func (s *Study) batchesNeeded() float64 {
 	needed := 0.0
-	for _, sum := range s.request.Sums {
-		terms := s.weighed(sum.terms(), s.rate)
-		needed = max(needed, s.estimator.BatchesFor(estimate.Sum{Terms: terms, Tolerance: sum.Tolerance}))
+	for _, sum := range s.estimatedSums() {
+		needed = max(needed, s.estimator.BatchesFor(sum))
 	}
 	return math.Ceil(needed)
 }
@@ -129,7 +131,7 @@ func (p *Sampler) Check(ctx context.Context) ([]Deviation, error) {
 	if p.surrogate == nil {
 		return nil, nil
 	}
-	s := *p.study
+	s := *p.full
 	deviations := make([]Deviation, len(s.request.Sums))
 	effort := s.effort()
 	effort.Scale /= 2 * checkedSamples
@@ -138,9 +140,9 @@ func (p *Sampler) Check(ctx context.Context) ([]Deviation, error) {
 		s.cases = []Case{own.Case}
 		estimator := estimate.New(s.logic.Logic, s.logic.casesOf(s.cases), effort, random.Derive(seed, sample))
 		estimator.UseLastCovers()
-		var sums []estimate.Sum
-		for _, sum := range s.request.Sums {
-			sums = append(sums, estimate.Sum{Terms: s.weighed(sum.terms(), s.rate), Tolerance: checkTolerance})
+		sums := s.estimatedSums()
+		for i := range sums {
+			sums[i].Tolerance = checkTolerance
 		}
 		if err := estimator.Sample(ctx, sums); err != nil {
 			return nil, err

@@ -30,13 +30,13 @@ func (j *joint) searchFurther(ctx context.Context) error {
 	query := j.request.CutSets
 	j.measure = j.listBySearch
 	for sum := range j.Sums {
-		found := j.Sums[sum].CutSets
+		found, least := j.Sums[sum].CutSets, j.leastCutoff(sum)
 		// Half a decade takes ten times the work or more, so the last attempt is seldom wasted.
-		for j.searchedShare = 0; found != nil && found.Cutoff > query.Cutoff && j.searchedShare < 0.1; {
+		for j.searchedShare = 0; found != nil && found.Cutoff > least && j.searchedShare < 0.1; {
 			if query.Cutoff == 0 && query.MaxOrder == 0 && found.Count >= int64(enoughListed*max(query.Top, 10)) {
 				break
 			}
-			found = j.list(ctx, sum, max(query.Cutoff, halfDecadeBelow(found.Cutoff)))
+			found = j.list(ctx, sum, max(least, halfDecadeBelow(found.Cutoff)))
 			if found != nil {
 				j.Sums[sum].CutSets = found
 			}

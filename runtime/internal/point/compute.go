@@ -8,6 +8,7 @@ import (
 
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/runtime/internal/batch"
+	"github.com/psa-lang/psac/runtime/internal/rewriting"
 )
 
 // compute fills the values. Of the sums and integrals it runs those that the engines, or some other slots, need.
@@ -86,6 +87,9 @@ func (m *Model) engineSlots() []ir.Slot {
 				slots = append(slots, p.Events[v.Event].P, p.Events[v.Event].Q)
 			}
 		}
+	}
+	if p.Rules != nil && p.Rules.Book != nil {
+		slots = append(slots, rewriting.Slots(p)...)
 	}
 	for _, t := range m.targets {
 		for _, term := range t.Terms {

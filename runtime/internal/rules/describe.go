@@ -24,7 +24,7 @@ func (s *State) Describe(out *report.Report, solution *evaluate.Solution, summar
 	}
 	for i, t := range solution.Reported {
 		result := &out.Results[i]
-		result.Notes = append(result.Notes, unseenNotes(t)...)
+		result.Notes = append(result.Notes, pendingNotes(t, solution.Problem.Options)...)
 		original := byName[ir.WithoutRules(t.Name)]
 		if original == nil || !t.Rewritten {
 			continue
@@ -41,7 +41,7 @@ func (s *State) Describe(out *report.Report, solution *evaluate.Solution, summar
 	return nil
 }
 
-// matches also says which entries match anything under some values of the houses.
+// matches also says which entries match anything under some values of the houses, or may match a set not listed.
 func (s *State) matches(targets []*evaluate.Target) (entries []report.Rule, used []bool) {
 	for i, entry := range s.program.Rules.Entries {
 		entries = append(entries, report.Rule{
@@ -50,6 +50,11 @@ func (s *State) matches(targets []*evaluate.Target) (entries []report.Rule, used
 		})
 	}
 	used = make([]bool, len(entries))
+	if book := s.program.Rules.Book; book != nil {
+		for _, entry := range book.Possible {
+			used[entry] = true
+		}
+	}
 	for _, t := range targets {
 		for _, match := range t.Matches {
 			used[match.Entry] = true
@@ -61,13 +66,12 @@ func (s *State) matches(targets []*evaluate.Target) (entries []report.Rule, used
 	return entries, used
 }
 
-func unseenNotes(t *evaluate.Target) []string {
-	if !slices.ContainsFunc(t.Terms, func(term *evaluate.Term) bool { return term.Doubt > 0 }) {
+func pendingNotes(t *evaluate.Target, options evaluate.Options) []string {
+	if !t.IsPending() || !options.Sampled && !(options.Importance && t.IsAnalysed()) {
 		return nil
 	}
-	return []string{fmt.Sprintf("It has too many cut sets for rules to act on all, so the least likely stand as they "+
-		"were. Its bounds allow for those, and so does %.2g of its error. Its cut sets, importance and samples do not.",
-		t.Unseen)}
+	return []string{"Its value follows the rules in full. Its importance and samples take its least likely cut sets " +
+		"as they were before the rules, since those are too many to rewrite."}
 }
 
 func (s *State) notes(entries []report.Rule, used []bool) []string {
@@ -96,12 +100,12 @@ func (s *State) notes(entries []report.Rule, used []bool) []string {
 			"rule replaces it. Set the replacement too: "+phrase.SomeOf(lost)+".")
 	}
 	if idle != nil {
-		sets := "cut set"
-		if s.program.Rules.Assumed != nil {
-			sets = "likely cut set"
-		}
-		notes = append(notes, fmt.Sprintf("Warning: no %s of these results matches %d of the %d rules: %s.",
-			sets, len(idle), len(entries), phrase.SomeOf(idle)))
+		notes = append(notes, fmt.Sprintf("Warning: no cut set of these results matches %d of the %d rules: %s.",
+			len(idle), len(entries), phrase.SomeOf(idle)))
+	}
+	if s.program.Rules.Book != nil {
+		notes = append(notes, "The cut sets are too many to list, so the rules were applied in each state that was "+
+			"sampled. Their matches are counted only among the likeliest sets, and under a hazard curve not at all.")
 	}
 	return notes
 }

@@ -31,7 +31,7 @@ func Select(p *ir.Program, request Request) (targets []ir.Target, reported int, 
 	if err != nil {
 		return nil, 0, explainLeftOut(p, err)
 	}
-	needed = append(needed, ir.Companions(p.Targets, chosen, needed)...)
+	needed = append(needed, ir.Companions(p.Targets, chosen)...)
 	if request.ConditionalEvents {
 		needed = withConditionalEvents(p, needed)
 	}

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/psa-lang/psac/internal/circuit"
 	"github.com/psa-lang/psac/runtime/internal/random"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -42,6 +43,18 @@ func (s *Source) poisson(mean float64) int {
 		return 0
 	}
 	return int(distuv.Poisson{Lambda: mean, Src: s}.Rand())
+}
+
+// Row returns states in each of which something holds with a chance.
+func (s *Source) Row(chance circuit.Chance) (row Row) {
+	fraction, invert := uint64(min(chance.P, chance.Q)*(1<<64)), uint64(0)
+	if chance.P > chance.Q {
+		invert = ^invert
+	}
+	for word := range row {
+		row[word] = s.bernoulli(fraction) ^ invert
+	}
+	return row
 }
 
 // bernoulli returns 64 bits, each set with the chance fraction / 2⁶⁴. It compares a random

@@ -54,6 +54,9 @@ func Schedule(ctx context.Context, subject Subject, schedule input.Schedule) (*r
 	if err := t.all.solver.prepare(ctx, ""); err != nil {
 		return nil, err
 	}
+	if err := t.all.findBaseline(ctx, t.base); err != nil {
+		return nil, err
+	}
 	if err := subject.Ledger.Do(ctx, t.all); err != nil || subject.Ledger.IsPartial() {
 		return nil, err
 	}
@@ -130,17 +133,25 @@ func (t *timeline) describe() *report.ScheduleRisk {
 			Start: t.date(outage.Start), End: t.date(outage.End),
 		})
 	}
+	added, spared := t.all.newRises(), make([]*rises, len(t.Outages))
+	for number := range spared {
+		spared[number] = t.all.newRises()
+	}
 	for _, w := range t.windows {
-		hours := (w.to - w.from).Hours()
+		years := (w.to - w.from).Hours() / hoursPerYear
+		added.add(years, w.own, t.base)
 		own := t.describeWindow(w)
-		r.Added = plus(r.Added, 1, own.Added)
-		r.Mean = plus(r.Mean, hours/r.Hours, own.Frequency)
-		own.Cumulative = r.Added
+		own.Cumulative = added.figure()
 		r.Windows = append(r.Windows, own)
+		r.Mean = plus(r.Mean, years*hoursPerYear/r.Hours, own.Frequency)
 		for i, number := range w.out {
-			spared := &r.Outages[number].Added
-			*spared = plus(*spared, hours/hoursPerYear, difference(w.own, w.without[i]))
+			spared[number].add(years, w.own, w.without[i])
 		}
+	}
+	r.Added = added.figure()
+	r.Mean.Error = min(r.Mean.Error, plus(r.Base, hoursPerYear/r.Hours, r.Added).Error)
+	for number := range spared {
+		r.Outages[number].Added = spared[number].figure()
 	}
 	slices.SortStableFunc(r.Outages, func(a, b report.OutageRisk) int { return cmp.Compare(b.Added.Value, a.Added.Value) })
 	r.Reached = timeToLimit(func(side float64) *float64 { return reached(r.Windows, t.Limit, side) })
@@ -153,7 +164,7 @@ func (t *timeline) describe() *report.ScheduleRisk {
 }
 
 func (t *timeline) describeWindow(w window) report.Window {
-	rise := difference(w.own, t.base)
+	rise := t.all.difference(w.own, t.base)
 	own := report.Window{
 		From: w.from.Hours(), To: w.to.Hours(), Start: t.date(w.from), End: t.date(w.to), Out: []string{},
 		Frequency: w.own.value, Added: plus(report.Figure{}, (w.to-w.from).Hours()/hoursPerYear, rise),
@@ -169,7 +180,7 @@ func (t *timeline) describeWindow(w window) report.Window {
 		name := t.Outages[number].Name
 		own.Out = append(own.Out, name)
 		own.Returns = append(own.Returns, report.ReturnToService{
-			Name: name, Frequency: w.without[i].value, Reduction: difference(w.own, w.without[i]),
+			Name: name, Frequency: w.without[i].value, Reduction: t.all.difference(w.own, w.without[i]),
 		})
 	}
 	slices.SortStableFunc(own.Returns, func(a, b report.ReturnToService) int {

@@ -7,7 +7,9 @@ import (
 	"github.com/psa-lang/psac/internal/ir"
 	"github.com/psa-lang/psac/internal/units"
 	"github.com/psa-lang/psac/runtime/input"
+	"github.com/psa-lang/psac/runtime/internal/estimate"
 	"github.com/psa-lang/psac/runtime/internal/evaluate"
+	"github.com/psa-lang/psac/runtime/internal/plant"
 	"github.com/psa-lang/psac/runtime/internal/report"
 	"github.com/psa-lang/psac/runtime/internal/shard"
 )
@@ -32,6 +34,8 @@ type solver struct {
 	byTree map[string]*prepared
 	// constraints is the program with nothing else left to evaluate, or nil if it has none.
 	constraints *ir.Program
+	// baseline is set if the configurations of a whole plant are estimated from one with no overrides.
+	baseline *plant.Baseline
 }
 
 // prepared is the program for one tree, or for all. Its plant is nil if each configuration takes a run.
@@ -97,27 +101,69 @@ func hasFrequency(term ir.Term) bool {
 	return term.Initiator != "" && (term.Frequency != ir.None || term.Hazard != "")
 }
 
-func (s *solver) solve(ctx context.Context, c *configuration) (report.Figure, error) {
-	own := s.byTree[c.tree]
-	// A factor is written into a copy of the program, whose slots are not those that the plant was prepared with.
+// sharesLogic reports whether a configuration can be estimated on the logic that was prepared. A factor is written
+// into a copy of the program, whose slots are not those that the plant was prepared with.
+func (s *solver) sharesLogic(c *configuration) bool {
 	scales := func(override input.Override) bool { return override.Value.Scales }
-	if own.plant == nil || slices.ContainsFunc(c.set, scales) {
-		solution, err := s.Solve(ctx, own.program, c.set)
-		if err != nil {
-			return report.Figure{}, err
-		}
-		t := solution.Reported[0]
-		return report.Figure{Value: t.Total().Frequency, Error: t.Error}, nil
-	}
-	if s.constraints != nil { // one that cannot hold would make the result 0
-		if _, err := s.Solve(ctx, s.constraints, c.set); err != nil {
-			return report.Figure{}, err
-		}
-	}
+	return s.byTree[c.tree].plant != nil && !slices.ContainsFunc(c.set, scales)
+}
+
+// numbersOf returns those of a configuration that shares the logic.
+func (s *solver) numbersOf(ctx context.Context, c *configuration) (plant.Configuration, error) {
+	own := s.byTree[c.tree]
 	problem, err := s.Pose(ctx, own.program, c.set)
 	if err != nil {
-		return report.Figure{}, err
+		return plant.Configuration{}, err
 	}
-	value, err := own.plant.Estimate(ctx, problem.Joint.Model, c.tolerance, c.negligible)
-	return report.Figure{Value: value.Estimate, Error: value.Error}, err
+	numbers := own.plant.Of(problem.Joint.Model)
+	numbers.Tolerance, numbers.Negligible, numbers.Stream = c.tolerance, c.negligible, c.number
+	return numbers, nil
+}
+
+// solve gives a configuration its value and, if there is a baseline, its rise from that.
+func (s *solver) solve(ctx context.Context, c *configuration) error {
+	if s.constraints != nil && s.sharesLogic(c) { // one that cannot hold would make the result 0
+		if _, err := s.Solve(ctx, s.constraints, c.set); err != nil {
+			return err
+		}
+	}
+	if s.baseline != nil && c.set == nil {
+		c.value = figureOf(s.baseline.Base)
+		return nil
+	}
+	shifted, err := s.estimate(ctx, c)
+	if err == nil && s.baseline != nil && !shifted {
+		c.rise = plus(c.value, -1, figureOf(s.baseline.Base))
+	}
+	return err
+}
+
+// estimate reports whether it found the configuration's rise too.
+func (s *solver) estimate(ctx context.Context, c *configuration) (shifted bool, err error) {
+	own := s.byTree[c.tree]
+	if !s.sharesLogic(c) {
+		solution, err := s.Solve(ctx, own.program, c.set)
+		if err == nil {
+			t := solution.Reported[0]
+			c.value = report.Figure{Value: t.Total().Frequency, Error: t.Error}
+		}
+		return false, err
+	}
+	numbers, err := s.numbersOf(ctx, c)
+	if err != nil {
+		return false, err
+	}
+	if s.baseline != nil {
+		if found, ok := s.baseline.Shift(numbers); ok {
+			c.value, c.rise, c.ownError = figureOf(found.Total), figureOf(found.Shift), found.OwnError
+			return true, nil
+		}
+	}
+	value, err := own.plant.Prepared().Estimate(ctx, numbers)
+	c.value = figureOf(value)
+	return false, err
+}
+
+func figureOf(value estimate.Value) report.Figure {
+	return report.Figure{Value: value.Estimate, Error: value.Error}
 }

@@ -2,11 +2,12 @@
 // that fires and floods leave behind.
 //
 // A configuration is a set of overrides, so each is solved on the whole logic, and never on cut sets of the base case.
-// Equal ones are solved once. With exact diagrams that takes one pass. A whole plant's gates are prepared once and
-// estimated for each. Where events depend on a hazard, on variables or on evidence, each is a run of its own.
+// Equal ones are solved once. With exact diagrams that takes one pass. A whole plant's gates are prepared once. A
+// fire is then estimated by itself, and a window of a schedule by its rise from the base case, which is far quicker.
+// Where events depend on a hazard, on variables or on evidence, each is a run of its own.
 //
-// The errors of different configurations are not independent, since their estimates share random numbers. So the
-// error of a sum or a difference is the plain sum of the errors in it, which holds under any dependence.
+// Estimates that are made by themselves share random numbers. So the error of a sum or a difference of them is the
+// plain sum of the errors in it, which holds under any dependence.
 package study
 
 import (
@@ -36,7 +37,13 @@ type configuration struct {
 	// tolerance is the relative error wanted of an estimate, and negligible an absolute one that also suffices.
 	tolerance, negligible float64
 
-	value report.Figure
+	// number is its position in the study.
+	number int
+
+	// rise is how far its value is above that of the solver's baseline, if there is one.
+	value, rise report.Figure
+	// ownError is the part of the rise's error that is independent of every other configuration's.
+	ownError float64
 }
 
 // configurations is the different ones of a study, as work that shards can divide.
@@ -53,7 +60,7 @@ func newConfigurations(subject Subject) *configurations {
 // find returns the configuration with some overrides, of which the last for each name counts. It adds it if it is new.
 func (c *configurations) find(tree string, set []input.Override, place string) *configuration {
 	last := lastByName(set)
-	own := &configuration{tree: tree, place: place, tolerance: c.solver.Tolerance}
+	own := &configuration{tree: tree, place: place, tolerance: c.solver.Tolerance, number: len(c.list)}
 	key := fmt.Appendf(nil, "%q", tree)
 	for _, name := range slices.Sorted(maps.Keys(last)) {
 		own.set = append(own.set, last[name])
@@ -90,11 +97,16 @@ func (c *configurations) Compute(ctx context.Context, share report.Share) error 
 	return jobs.Run(ctx, len(own), func(i int) error { return c.solve(ctx, c.list[own[i]]) })
 }
 
-func (c *configurations) solve(ctx context.Context, one *configuration) (err error) {
-	one.value, err = c.solver.solve(ctx, one)
+func (c *configurations) solve(ctx context.Context, one *configuration) error {
+	err := c.solver.solve(ctx, one)
 	if sum := one.value.Value + one.value.Error; err == nil && (math.IsNaN(sum) || math.IsInf(sum, 0)) {
 		err = errors.New("the result is undefined: some probability in it is not a number")
 	}
+	return one.placed(ctx, err)
+}
+
+// placed says where an error was met.
+func (one *configuration) placed(ctx context.Context, err error) error {
 	if err != nil && ctx.Err() == nil {
 		return fmt.Errorf("%s: %w", one.place, err)
 	}
@@ -104,9 +116,11 @@ func (c *configurations) solve(ctx context.Context, one *configuration) (err err
 // Visit implements [shard.Work].
 func (c *configurations) Visit(share report.Share, exchange func(float64) float64) {
 	for _, i := range shard.Dealt(share, len(c.list)) {
-		value := &c.list[i].value
-		value.Value = exchange(value.Value)
-		value.Error = exchange(value.Error)
+		for _, figure := range []*report.Figure{&c.list[i].value, &c.list[i].rise} {
+			figure.Value = exchange(figure.Value)
+			figure.Error = exchange(figure.Error)
+		}
+		c.list[i].ownError = exchange(c.list[i].ownError)
 	}
 }
 
@@ -170,9 +184,12 @@ func plus(sum report.Figure, factor float64, part report.Figure) report.Figure {
 }
 
 // difference returns by how much one configuration's value is above another's.
-func difference(a, b *configuration) report.Figure {
-	if a == b {
+func (c *configurations) difference(a, b *configuration) report.Figure {
+	switch {
+	case a == b:
 		return report.Figure{}
+	case c.solver.baseline != nil: // the error of the base is in neither rise
+		return plus(a.rise, -1, b.rise)
 	}
 	return plus(a.value, -1, b.value)
 }

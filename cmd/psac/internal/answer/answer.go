@@ -158,6 +158,10 @@ func (s *search) compile(ctx context.Context, quick bool) (*program.Program, err
 	s.enter("building diagrams")
 	options := s.Options
 	options.Quick = quick
+	options.ValuesOnly = s.Query.CutSets == nil && !s.Query.Importance && s.Query.Sampling == nil
+	if s.Query.CutSets != nil {
+		options.Cutoff = s.Query.CutSets.Cutoff
+	}
 	compiled, err := s.Model.Compile(ctx, options)
 	if err == nil {
 		s.compiled.Store(compiled)

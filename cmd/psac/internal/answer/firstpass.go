@@ -39,7 +39,7 @@ func (s *search) firstPass(ctx context.Context) {
 	}
 	if compiled == nil {
 		options := s.Options
-		options.Quick, options.Work = true, nil
+		options.Quick, options.ValuesOnly, options.Work = true, true, nil
 		options.Importance, options.CutSets, options.MPE = false, false, false
 		var err error
 		compiled, err = s.Model.Compile(ctx, options)
