@@ -13,7 +13,7 @@ type entrant struct {
 }
 
 // quickSearch is the time by which the first searches have had their chance.
-const quickSearch = 1 << 16
+const quickSearch = 1 << 17
 
 var entrants = []entrant{
 	{order: smallestFirst},
@@ -44,7 +44,7 @@ func (e entrant) entry(c *logic.Circuit) uint64 {
 		return max(e.from, e.search.worthAfter(c))
 	case e.wait == nil:
 		return e.from
-	case search{shuffled: 2}.worthAfter(c) < quickSearch/2: // a search nearly always beats a rule
+	case search{shuffled: 2}.worthAfter(c) < quickSearch/4: // a search nearly always beats a rule
 		return max(e.from, e.wait(c), quickSearch)
 	}
 	return max(e.from, e.wait(c))
