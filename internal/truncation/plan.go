@@ -36,7 +36,8 @@ const (
 // result is a task's sets at some limit.
 type result struct {
 	part
-	limit size
+	limit  size
+	number int
 	// inputs are the results that it was made from. Their remainders count for it too.
 	inputs []*result
 }

@@ -53,6 +53,7 @@ type Solver struct {
 
 	tasks      []*task
 	roots      []*task
+	results    int // made so far
 	spare      bool
 	remainders bool
 	workspaces []*workspace
@@ -178,7 +179,8 @@ func (s *Solver) solveWave(ctx context.Context, wave []*task, budget Budget, ste
 		if parcels[i] == nil {
 			continue
 		}
-		t.result = &result{part: s.unpack(*parcels[i]), limit: t.wanted}
+		t.result = &result{part: s.unpack(*parcels[i]), limit: t.wanted, number: s.results}
+		s.results++
 		for _, input := range t.inputs {
 			t.result.inputs = append(t.result.inputs, input.result)
 		}
@@ -281,15 +283,15 @@ func (s *Solver) Cover(root int) Cover {
 		return Unknown()
 	}
 	cover := Cover{Kept: top.kept}
-	seen := map[*result]bool{top: true}
+	seen := make([]bool, s.results)
 	for open := []*result{top}; len(open) > 0; open = open[1:] {
 		cover.Lost += roundingMargin * float64(open[0].lost)
 		if open[0].rest != NoSets {
 			cover.Remainders = append(cover.Remainders, open[0].rest)
 		}
 		for _, input := range open[0].inputs {
-			if !seen[input] && input.inputs != nil {
-				seen[input] = true
+			if input.inputs != nil && !seen[input.number] {
+				seen[input.number] = true
 				open = append(open, input)
 			}
 		}

@@ -104,15 +104,21 @@ func (e *Estimator) newSparedCase(
 	return s, nil
 }
 
-// solveUpTo takes roots as near to their limits as a budget allows. It begins with a floor
-// under the cut-offs, and lowers that until it no longer binds.
+// solveUpTo takes roots as near to their limits as a budget allows. If they are not all
+// quick to reach, it puts a floor under the cut-offs, and lowers that until it no longer binds.
 func solveUpTo(
 	ctx context.Context,
 	solver *truncation.Solver,
 	limits map[int]truncation.Limit,
 	budget truncation.Budget,
 ) error {
-	const firstFloor, stride = 1e-3, 30
+	const firstFloor, stride, quickShare = 1e-3, 30, 2
+	quick := truncation.Budget{Steps: budget.Steps / quickShare, Memory: budget.Memory / quickShare}
+	reached, err := solver.Solve(ctx, limits, quick)
+	if err != nil || !slices.Contains(slices.Collect(maps.Values(reached)), false) {
+		return err
+	}
+	budget.Steps += solver.Steps
 	lowest := 1.0
 	for _, limit := range limits {
 		lowest = min(lowest, limit.Cutoff)
