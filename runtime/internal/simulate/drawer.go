@@ -61,7 +61,8 @@ func NewDrawer(p *Plan, chances []circuit.Chance, blocks []Block) *Drawer {
 
 // Cost returns about the nanoseconds that one batch takes.
 func (d *Drawer) Cost() float64 {
-	cost := 3*Lanes*d.rate + 50*float64(len(d.likely))
+	const starting = 250 // mostly to draw the number of strikes
+	cost := starting + 3*Lanes*d.rate + 50*float64(len(d.likely))
 	for _, block := range d.blocks {
 		cost += block.cost()
 	}
