@@ -20,7 +20,7 @@ import (
 // order that starts badly can finish well.
 const (
 	leaders  = 2
-	handicap = 48
+	handicap = 32
 )
 
 var errOvertaken = errors.New("another order finished first")
@@ -186,12 +186,15 @@ func (r *race) rank() {
 // steps. So a latecomer catches up, and a leader that is stuck gives way. The form is the
 // best of several that were tried on records of races on the public trees.
 func (p *racer) outlook() float64 {
-	const searchWeight, headStart = 100, 500
+	const (
+		headStart  = 500
+		searchLeft = 55 // so a search gives way only to a racer that is near its end
+	)
+	steps, left := float64(p.steps()-p.searched+headStart), float64(p.race.operations-p.done()+1)
 	if p.searching {
-		return searchWeight * float64(p.steps())
+		steps, left = float64(p.steps()), searchLeft
 	}
-	left := float64(p.race.operations - p.done() + 1)
-	return float64(p.steps()-p.searched+headStart) * left * left
+	return steps * left * left * left * left
 }
 
 func (r *race) furthest() (operations int) {
