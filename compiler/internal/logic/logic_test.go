@@ -93,6 +93,24 @@ func TestCommonArgumentIsFactoredOut(t *testing.T) {
 	}
 }
 
+// The bus lies too deep to be absorbed, and the gate that holds it is shared.
+func TestWhatMustHoldIsAssumedBelowUnlessAnotherWayLeadsThere(t *testing.T) {
+	for _, elsewhere := range []bool{false, true} {
+		g := logic.NewGraph()
+		bus, a, b, c := g.Leaf(0), g.Leaf(1), g.Leaf(2), g.Leaf(3)
+		support := g.Or(bus, a)
+		f := logic.Formulas{Graph: g, Roots: []logic.Ref{g.And(bus, g.AtLeast(2, support, b, g.Xor(support, c)))}}
+		if elsewhere {
+			f.Roots = append(f.Roots, g.And(support, c))
+		}
+		o := logic.Optimise(f)
+		expectSame(t, 0, f, func(leaf func(int) bool) []bool { return logictest.Evaluate(o.Nodes, o.Roots, leaf) })
+		if kept := slices.Contains(o.Leaves(o.Roots[0]), 1); kept != elsewhere {
+			t.Errorf("with another way to the support %v, its own event is kept: %v", elsewhere, kept)
+		}
+	}
+}
+
 func TestSimulationAgreesWithEvaluation(t *testing.T) {
 	for seed := range uint64(50) {
 		rng := rand.New(rand.NewPCG(9, seed))

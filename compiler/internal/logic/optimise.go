@@ -7,7 +7,7 @@ func Optimise(f Formulas) Formulas {
 	const maxRounds = 8
 	_, size := f.Size()
 	for range maxRounds {
-		f = coalesce(factor(flatten(f)))
+		f = coalesce(factor(assume(flatten(f))))
 		_, now := f.Size()
 		if now >= size-size/200 {
 			break
