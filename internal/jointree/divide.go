@@ -3,6 +3,7 @@ package jointree
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/psa-lang/psac/internal/ir"
@@ -10,6 +11,9 @@ import (
 
 // MaxWork is the most entries that the parts may have, counted over all their cases: about half a minute's worth.
 const MaxWork = 2e9
+
+// hastyEffort is about a second's worth of nodes to eliminate.
+const hastyEffort = 30_000
 
 // Query is what is asked of a network.
 type Query struct {
@@ -20,6 +24,8 @@ type Query struct {
 	Whole bool
 	// MaxWork, if it is not 0, takes the place of [MaxWork].
 	MaxWork float64
+	// Hasty limits the search for parts, where there is another way to go on.
+	Hasty bool
 }
 
 // Division is the parts that answer a query. There is at least one, and each holds all the evidence.
@@ -56,12 +62,25 @@ type divider struct {
 	observed []int
 	// enough is a size at which to divide further would gain little.
 	enough float64
+	// hopeless is a size that no better order would bring within the work allowed.
+	hopeless float64
+	alone    map[int]*Part // for one target
+	// effort is how many more nodes may be eliminated in trying to divide.
+	effort int
 }
 
 // Divide returns the parts of a network that answer a query, each of at most its PartEntries. It takes the code that
 // the tables refer to.
 func Divide(ctx context.Context, n *ir.Network, code []ir.Instr, query Query) (*Division, error) {
-	d := &divider{network: n, states: possibleStates(n, code, query.Findings)}
+	const mostGain = 100 // of many tries over the first
+	allowed := cmp.Or(query.MaxWork, MaxWork)
+	d := &divider{
+		network: n, states: possibleStates(n, code, query.Findings), hopeless: mostGain * allowed, alone: map[int]*Part{},
+	}
+	d.effort = math.MaxInt
+	if query.Hasty {
+		d.effort = hastyEffort
+	}
 	for _, f := range query.Findings {
 		d.observed = append(d.observed, f.Node)
 	}
@@ -69,13 +88,16 @@ func Divide(ctx context.Context, n *ir.Network, code []ir.Instr, query Query) (*
 	if err != nil {
 		return nil, err
 	}
-	allowed := cmp.Or(query.MaxWork, MaxWork)
+	if err := d.checkHope(parts); err != nil {
+		return nil, err
+	}
 	done, unanswered := 0.0, make([]bool, len(n.Nodes))
 	for _, node := range query.Wanted {
 		unanswered[node] = true
 	}
 	for _, part := range parts {
-		best, err := search(ctx, part.Network, thoroughTries, allowed)
+		tries := min(max(thoroughEffort/(1+len(part.Nodes)), quickTries), thoroughTries)
+		best, err := search(ctx, part.Network, tries, allowed)
 		if err != nil {
 			return nil, err
 		}
@@ -99,6 +121,21 @@ func Divide(ctx context.Context, n *ir.Network, code []ir.Instr, query Query) (*
 	return &Division{Parts: parts, States: d.states}, nil
 }
 
+// checkHope refuses parts that are hopeless together. They may then lack some targets.
+func (d *divider) checkHope(parts []*Part) error {
+	total, largest := 0.0, parts[0]
+	for _, part := range parts {
+		total += part.elimination.entries
+		if part.elimination.entries > largest.elimination.entries {
+			largest = part
+		}
+	}
+	if total > d.hopeless {
+		return TooWide(largest.Network, largest.elimination.widest, total)
+	}
+	return nil
+}
+
 func (d *divider) partsFor(ctx context.Context, query Query) ([]*Part, error) {
 	if query.Whole {
 		all := make([]int, len(d.network.Nodes))
@@ -110,32 +147,37 @@ func (d *divider) partsFor(ctx context.Context, query Query) ([]*Part, error) {
 	const small = 1e5 // entries that take about as long to propagate as to find an order
 	evidence := d.partOf(nil)
 	d.enough = small + 2*evidence.elimination.entries
-	lowest := d.lowest(query.Wanted, evidence.Nodes)
+	lowest, deepest := d.lowest(query.Wanted, evidence.Nodes)
 	if len(lowest) == 0 {
 		return []*Part{evidence}, nil
+	}
+	if own := d.partFor(deepest); own.elimination.entries > d.hopeless { // as is usual for the logic of a plant
+		return []*Part{own}, nil
 	}
 	parts, _ := d.halve(ctx, lowest)
 	return parts, ctx.Err()
 }
 
 // lowest returns the wanted nodes that are neither among some others, nor ancestors of one that is wanted. Those
-// with like ancestors come together.
-func (d *divider) lowest(wanted, others []int) []int {
+// with like ancestors come together. It also returns the one with the most ancestors.
+func (d *divider) lowest(wanted, others []int) (lowest []int, deepest int) {
 	above := slices.Clone(others)
 	for _, node := range wanted {
 		above = append(above, d.network.Nodes[node].Parents...)
 	}
 	above = d.withAncestors(above)
-	var lowest []int
 	ancestors := map[int][]int{}
 	for _, node := range wanted {
 		if _, covered := slices.BinarySearch(above, node); !covered && ancestors[node] == nil {
 			ancestors[node] = d.withAncestors([]int{node})
 			lowest = append(lowest, node)
 		}
+		if len(ancestors[node]) > len(ancestors[deepest]) {
+			deepest = node
+		}
 	}
 	slices.SortFunc(lowest, func(a, b int) int { return slices.Compare(ancestors[a], ancestors[b]) })
-	return lowest
+	return lowest, deepest
 }
 
 // withAncestors returns some nodes and their ancestors, rising.
@@ -158,18 +200,38 @@ func (d *divider) withAncestors(nodes []int) []int {
 	return all
 }
 
-// halve returns one part for some targets or, if they have fewer entries, the parts for each half of them.
+// partFor is partOf for one target, which is asked for again and again.
+func (d *divider) partFor(target int) *Part {
+	if d.alone[target] == nil {
+		d.alone[target] = d.partOf([]int{target})
+	}
+	return d.alone[target]
+}
+
+// halve returns one part for some targets or, if they have fewer entries, the parts for each half of them. Once some
+// are hopeless, it returns only the parts for those.
 func (d *divider) halve(ctx context.Context, targets []int) (parts []*Part, entries float64) {
+	least := 0.0 // that the halves can have, since each holds one of these
+	for _, target := range []int{targets[0], targets[len(targets)-1]} {
+		own := d.partFor(target)
+		if len(targets) == 1 || own.elimination.entries > d.hopeless {
+			return []*Part{own}, own.elimination.entries
+		}
+		least += own.elimination.entries
+	}
 	one := d.partOf(targets)
 	entries = one.elimination.entries
-	if len(targets) == 1 || entries <= d.enough || ctx.Err() != nil {
+	if entries <= max(d.enough, least) || d.effort < 0 || ctx.Err() != nil {
 		return []*Part{one}, entries
 	}
 	first, inFirst := d.halve(ctx, targets[:len(targets)/2])
-	if inFirst >= entries {
-		return []*Part{one}, entries
+	if inFirst > d.hopeless {
+		return first, inFirst
 	}
 	second, inSecond := d.halve(ctx, targets[len(targets)/2:])
+	if inSecond > d.hopeless {
+		return second, inSecond
+	}
 	if inFirst+inSecond >= entries {
 		return []*Part{one}, entries
 	}
@@ -193,6 +255,7 @@ func (d *divider) partOf(targets []int) *Part {
 		p.Network.Nodes = append(p.Network.Nodes, own)
 	}
 	p.elimination = eliminate(p.Network, 0)
+	d.effort -= len(p.Nodes)
 	return p
 }
 

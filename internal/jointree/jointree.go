@@ -28,6 +28,9 @@ const BytesPerEntry = 24
 // The most orders to try where there is another way to go on, and where there is none.
 const quickTries, thoroughTries = 12, 100
 
+// thoroughEffort limits the tries times the nodes, beyond the quick tries.
+const thoroughEffort = 50_000
+
 // Triangulate gives a network its junction tree, if the tables fit in some memory.
 func Triangulate(ctx context.Context, n *ir.Network, memory int64) error {
 	limit := float64(memory) / BytesPerEntry

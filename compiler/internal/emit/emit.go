@@ -145,7 +145,7 @@ func (e *emitter) chooseEngines(ctx context.Context, targets, extras []*target) 
 		return nil
 	}
 	if tooWide != nil && !e.NeedDiagrams {
-		if e.tryNetworkInParts(ctx, all, preferredWork) == nil {
+		if !e.isMostlyLogic(d) && e.tryNetworkInParts(ctx, all, preferredWork) == nil {
 			return nil
 		}
 		// Diagrams suit wide logic over few variables, and nothing else that is wide.

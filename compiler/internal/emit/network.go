@@ -53,6 +53,19 @@ func (e *emitter) dependenciesOf(targets []*target) dependencies {
 	return d
 }
 
+// isMostlyLogic reports whether nearly all the events under the targets are independent, as in a plant. Diagrams suit
+// that, and to look for the parts of its network would only take time.
+func (e *emitter) isMostlyLogic(d dependencies) bool {
+	const oneIn = 10
+	dependent := 0
+	for _, id := range d.ancestors {
+		if event := e.Events[id]; event.Variable != nil || event.Cases != nil {
+			dependent++
+		}
+	}
+	return oneIn*dependent < len(d.ancestors)
+}
+
 // buildNetwork returns the factor graph of some targets, and each term's place in it.
 func (e *emitter) buildNetwork(targets []*target) (*ir.Network, map[*term]*ir.Marginal, error) {
 	b, places := &network.Builder{Model: e.Model, Chances: e.chances}, map[*term]*ir.Marginal{}
@@ -107,6 +120,7 @@ func (e *emitter) tryNetworkInParts(ctx context.Context, targets []*target, work
 		n.PartEntries = int(max(1, min(preferredNetwork, e.Memory)/jointree.BytesPerEntry))
 		// A saved program may be given any evidence. As a last resort, each query is left to find if it is too wide.
 		query := jointree.Query{Whole: e.NeedNetwork || e.KeepHouses && !e.LastResort, MaxWork: work}
+		query.Hasty = work < jointree.MaxWork
 		observed := map[string]bool{}
 		for _, position := range e.Evidence {
 			observed[e.Model.Targets[position].Name] = !e.LastResort
