@@ -89,12 +89,12 @@ const (
 	feedValue    = `all("#ft-1 [data-key]").find(e => titleOf(e).startsWith("NoFeed")).querySelector(".value").textContent`
 )
 
-func TestInABrowserAReaderSearchesSlicesAndHighlights(t *testing.T) {
+func TestInABrowserAReaderSearchesSlicesHighlightsAndPrints(t *testing.T) {
 	t.Parallel()
 	d := written(t, studyOf(t, "testdata/plant.psa", runtime.Query{}))
 	url := "file://" + saved(t, "report.html", d.HTML(nil))
 	b := browse(t, url)
-	for _, use := range []func(*tab){searchByKeyboard, sliceByKeyboard, highlightByKeyboard, useTheMouse} {
+	for _, use := range []func(*tab){searchByKeyboard, sliceByKeyboard, highlightByKeyboard, useTheMouse, printSummaries} {
 		use(b)
 		b.open(url)
 	}
@@ -104,28 +104,24 @@ func TestInABrowserAReaderSearchesSlicesAndHighlights(t *testing.T) {
 	b.expect(`document.body.innerText.includes("After A storm (Storm): Operators do not bleed")`, "true")
 }
 
-// The summaries are as full as one can be: three outcomes with their distributions, and then many requirements.
-func TestInABrowserTheSummaryFitsOnePage(t *testing.T) {
-	t.Parallel()
+// printSummaries takes two that are as full as can be: with three outcomes and their distributions, and with
+// many requirements.
+func printSummaries(b *tab) {
 	const wide, tall = 688, 934 // pixels within the margins: across A4, and down Letter
 	var goals strings.Builder
 	for i := range 14 {
 		fmt.Fprintf(&goals, "requirement Goal%d = frequency(CoreDamage) < %d / yr\n", i, i+1)
 	}
 	model := string(must(os.ReadFile("../../../../examples/what_if/reactor.psa")))
-	var b *tab
+	b.call("Emulation.setEmulatedMedia", `{"media":"print"}`)
+	defer b.call("Emulation.setEmulatedMedia", `{"media":""}`)
 	for _, text := range []string{model, model + goals.String()} {
-		url := "file://" + saved(t, "report.html", written(t, studyOf(t, saved(t, "m.psa", text), runtime.Query{})).HTML(nil))
-		if b == nil {
-			b = browse(t, url)
-		} else {
-			b.open(url)
-		}
-		b.call("Emulation.setEmulatedMedia", `{"media":"print"}`)
+		d := written(b.t, studyOf(b.t, saved(b.t, "m.psa", text), runtime.Query{}))
+		b.open("file://" + saved(b.t, "report.html", d.HTML(nil)))
 		b.evaluate(fmt.Sprintf(`document.body.style.width = "%dpx"`, wide))
 		bottom := b.evaluate(`Math.ceil(all(".after-summary")[0].getBoundingClientRect().bottom + scrollY)`)
 		if pixels, err := strconv.Atoi(bottom); err != nil || pixels > tall {
-			t.Errorf("the summary takes %s of the %d pixels of a page", bottom, tall)
+			b.t.Errorf("the summary takes %s of the %d pixels of a page", bottom, tall)
 		}
 	}
 }
@@ -194,6 +190,6 @@ func useTheMouse(b *tab) {
 	b.click(`all("button.show")[2]`)
 	b.expect(litNames, "Motor,NoFeed,NoPumps,Storm.Dry,Turbine")
 	b.click(`all("#trace .close")[0]`)
-	b.click(`all(".path").find(e => titleOf(e) == "Storm.Fed")`)
+	b.click(`all("g[data-key]").find(e => titleOf(e) == "Storm.Fed")`)
 	b.expect(`all(".forced").map(e => words(titleOf(e))[0]) + "|" + `+feedValue, "Dark|0.5")
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/psa-lang/psac/cmd/psac/internal/graph"
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/compiler"
+	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
 )
 
@@ -53,7 +54,7 @@ func (s Study) Change(ctx context.Context, d *diff.Diff) (*Document, error) {
 	c.markEdits()
 	c.markDependents()
 
-	w, sections := c.new.writer, d.Layout()
+	w, sections := c.new.writer, c.concernFirst().Layout()
 	for i, section := range sections[1:] {
 		w.Chapter(fmt.Sprint("part-", i+1), cmp.Or(section.Title, "Notes"))
 		w.Blocks(section.Blocks, nil)
@@ -62,6 +63,30 @@ func (s Study) Change(ctx context.Context, d *diff.Diff) (*Document, error) {
 	w.listOmissions()
 	body := w.head("A change to a safety assessment") + headlineOf(d, sections[0]) + w.Contents() + w.Body()
 	return &Document{s.Title, string(body), w.Figures, w.omissions, nil}, ctx.Err()
+}
+
+// concernFirst returns the diff with outcomes of concern before all else, since its tables give only their first rows.
+func (c *change) concernFirst() *diff.Diff {
+	place := func(name string) int {
+		decl := cmp.Or(c.new.trees.Decl(name), c.old.trees.Decl(name))
+		switch {
+		case graph.IsGood(decl):
+			return goodOutcome
+		case decl == nil:
+			return pathOfConcern
+		case decl.Kind == lang.OutcomeDecl:
+			return outcomeOfConcern
+		}
+		return otherResult
+	}
+	d := *c.Diff
+	d.Results = slices.SortedStableFunc(slices.Values(d.Results), func(a, b delta.Change) int {
+		return place(a.Name) - place(b.Name)
+	})
+	d.CutSets = slices.SortedStableFunc(slices.Values(d.CutSets), func(a, b diff.CutSetChange) int {
+		return place(a.Result) - place(b.Result)
+	})
+	return &d
 }
 
 func (s Study) version(ctx context.Context, model *compiler.Model) (*version, error) {

@@ -25,6 +25,9 @@ func TestAChangeIsShownOnTheDrawings(t *testing.T) {
 		"event Motor = 0.01", "event Valve = 0.5", "Turbine and Motor", "Turbine and Valve",
 		"else { end Ok as Bled }", "else { end Ok as Saved }", "NoPower", "Blackout",
 	)).Body
+	if words := read(body); strings.Index(words, "Damage ") > strings.Index(words, "Storm.Dry ") {
+		t.Errorf("the outcome does not come before its paths: %s", words)
+	}
 	after, before := read(body, "new-trees", "old-trees"), read(body, "old-trees", "")
 	expect(t, after, "altered Turbine The turbine pump fails 0.02→0.04", "added Valve 0.5",
 		"altered NoPumps 2.00e-4→0.02", "moved NoFeed Feedwater is lost 2.00e-4→0.02",

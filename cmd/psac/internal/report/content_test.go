@@ -71,6 +71,8 @@ func TestABoxNeverShowsAValueThatNoPathHas(t *testing.T) {
 	byFormula := plantWith(t, "set Dark = true", "set Dark = not Dark")
 	expect(t, read(written(t, studyOf(t, byFormula, runtime.Query{})).Body),
 		"NoFeed Feedwater is lost varies by path OR", "Dark is set to a formula")
+	elsewhere := plantWith(t, "set Dark = true", "set Dark = true\nset Bleed = sqrt(0.04)")
+	expect(t, read(written(t, studyOf(t, elsewhere, runtime.Query{})).Body), "NoFeed Feedwater is lost 2.0e-4 to 0.5 OR")
 }
 
 func TestChartsLeaveOutWhatCannotBeSeen(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"github.com/psa-lang/psac/cmd/psac/internal/page"
 	"github.com/psa-lang/psac/cmd/psac/internal/render"
 	"github.com/psa-lang/psac/cmd/psac/internal/svg"
+	"github.com/psa-lang/psac/lang"
 	"github.com/psa-lang/psac/runtime"
 )
 
@@ -163,6 +164,9 @@ func (w *writer) draw(d drawings) {
 	w.Note("The logic is as written, and a gate is developed once. " +
 		"A value is that of the gate or event taken alone, under the evidence and overrides of the results. " +
 		"One marked ≈ is integrated or estimated: the tables give its error. One marked ≤ is a proven bound.")
+	if slices.ContainsFunc(w.trees.Decls, func(d *lang.Decl) bool { return d.Kind == lang.AlignmentDecl }) {
+		w.Note("A value is the mean over the phases, weighted by their fractions.")
+	}
 	w.describeViews(d)
 	if d.sheets != nil {
 		w.Add(page.Tag("figure", nil, page.Picture(d.faults.Key())))

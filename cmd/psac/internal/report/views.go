@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,9 +57,16 @@ func (w *writer) addViews(trees []*graph.EventTree) {
 	}
 }
 
-// changedBy names the nodes that have a value, and another under a view.
+// changedBy names the nodes that have a value, and another under a view: of those that it asks about, or that a path
+// asked about before its last settings.
 func (w *writer) changedBy(v *view) (names []string) {
-	for n := range v.asked {
+	met := map[*graph.Node]bool{}
+	for _, earlier := range w.views {
+		if strings.HasPrefix(v.Settings.Text, earlier.Settings.Text+", ") || earlier == v {
+			maps.Copy(met, earlier.asked)
+		}
+	}
+	for n := range met {
 		_, plain := v.Settings.Probability(n.Name)
 		if w.results[n.Name].Name != "" && v.Settings.Affects(n.Name) && v.forced.Of(n) == trace.Unknown && !plain {
 			names = append(names, n.Name)
@@ -87,17 +95,16 @@ func (w *writer) evaluateViews(ctx context.Context) (failure error) {
 	}
 	all.Tolerance = max(all.Tolerance, viewTolerance)
 	for _, v := range w.views {
+		set, refused, err := w.asOverrides(v.Settings.Lines)
+		failure = cmp.Or(failure, err)
+		unknown := w.logic.Dependents(refused)
 		q := all
-		q.Targets = w.changedBy(v)
-		if q.Targets == nil {
+		q.Set = slices.Concat(q.Set, set)
+		q.Targets = slices.DeleteFunc(w.changedBy(v), func(name string) bool { return unknown[name] })
+		if len(q.Targets) == 0 {
 			continue
 		}
-		set, err := w.asOverrides(v.Settings.Lines)
-		var report *runtime.Report
-		if err == nil {
-			q.Set = slices.Concat(q.Set, set)
-			report, err = runtime.Run(ctx, p, q)
-		}
+		report, err := runtime.Run(ctx, p, q)
 		for i := 0; err == nil && i < len(report.Results); i++ {
 			v.results[report.Results[i].Name] = report.Results[i]
 		}
@@ -108,26 +115,31 @@ func (w *writer) evaluateViews(ctx context.Context) (failure error) {
 
 func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
 
-// asOverrides refuses the settings that an override would not reproduce.
-func (w *writer) asOverrides(lines []*lang.Setting) (set []input.Override, err error) {
+// asOverrides also names what is set in a way that no override reproduces, and gives the first reason.
+func (w *writer) asOverrides(lines []*lang.Setting) (set []input.Override, refused []string, reason error) {
 	for _, line := range lines {
 		name := graph.Written(line.Target)
-		_, isTruth := line.Value.(*lang.Bool)
-		_, isNumber := line.Value.(*lang.Number)
-		if !isTruth && !isNumber {
-			return nil, fmt.Errorf("%s is set to a formula", name)
-		}
-		if w.logic.IsSetInAPhase(name) {
-			return nil, fmt.Errorf("a phase sets %s too", name)
-		}
-		value, err := compiler.ParseValue(graph.Written(line.Value))
+		value, err := w.plainValue(name, line.Value)
 		if err != nil {
-			return nil, err
+			refused, reason = append(refused, name), cmp.Or(reason, err)
+			continue
 		}
 		set = slices.DeleteFunc(set, func(earlier input.Override) bool { return earlier.Name == name })
 		set = append(set, input.Override{Name: name, Value: value})
 	}
-	return set, nil
+	return set, refused, reason
+}
+
+func (w *writer) plainValue(name string, value lang.Expr) (input.Quantity, error) {
+	_, isTruth := value.(*lang.Bool)
+	_, isNumber := value.(*lang.Number)
+	if !isTruth && !isNumber {
+		return input.Quantity{}, fmt.Errorf("%s is set to a formula", name)
+	}
+	if w.logic.IsSetInAPhase(name) {
+		return input.Quantity{}, fmt.Errorf("a phase sets %s too", name)
+	}
+	return compiler.ParseValue(graph.Written(value))
 }
 
 // resultUnder returns a node's value under a view. It has no name if that is not known.

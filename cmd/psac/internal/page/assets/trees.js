@@ -1,10 +1,15 @@
-// What the trees draw for each key: a node can be on several sheets.
-const drawn = new Map();
-for (const element of all("[data-key]")) {
-  if (!drawn.has(element.dataset.key)) drawn.set(element.dataset.key, []);
-  drawn.get(element.dataset.key).push(element);
+// What the trees draw for each key: a node can be on several sheets. It is found when first wanted.
+let drawn;
+function drawingsOf(keys) {
+  if (!drawn) {
+    drawn = new Map();
+    for (const element of all("[data-key]")) {
+      if (!drawn.has(element.dataset.key)) drawn.set(element.dataset.key, []);
+      drawn.get(element.dataset.key).push(element);
+    }
+  }
+  return keys.flatMap(key => drawn.get(key) ?? []);
 }
-const drawingsOf = keys => keys.flatMap(key => drawn.get(key) ?? []);
 
 // A view is the settings of some paths: what they force, and the values that follow.
 const views = JSON.parse(document.querySelector("#views")?.dataset.views ?? "[]");
@@ -31,12 +36,12 @@ function showView(number) {
 }
 
 if (views.length > 0) {
-  views.forEach((view, number) => {
-    viewChooser.append(new Option(view.name, number));
-    for (const end of drawingsOf(words(view.ends)).filter(titleOf)) {
-      end.classList.add("path");
-      end.addEventListener("click", () => showView(number));
-    }
+  viewChooser.append(...views.map((view, number) => new Option(view.name, number)));
+  document.body.classList.add("with-views");
+  document.addEventListener("click", event => {
+    const key = event.target.closest("g[data-key]")?.dataset.key;
+    const number = key ? views.findIndex(view => words(view.ends).includes(key)) : -1;
+    if (number >= 0) showView(number);
   });
   viewChooser.addEventListener("input", () => showView(viewChooser.value));
   toolbar.append(make("label", {}, "Fault trees under ", viewChooser), viewNote);
