@@ -13,7 +13,7 @@ func Overview(files []*lang.File) string {
 	var parts []string
 	for _, file := range files {
 		var lines []string
-		for line := range strings.Lines(file.Source.Text) {
+		for line := range strings.Lines(file.Source.Text + "\n") { // a file may be one comment and no more
 			text, isComment := strings.CutPrefix(strings.TrimSpace(line), "//")
 			if !isComment {
 				if text == "" && lines != nil {
