@@ -16,7 +16,7 @@ import (
 
 // The files in testdata stand for those that users have built. They are never built
 // again: a change that cannot read them needs a new format version.
-var stored = []string{"plant1", "network1", "estimated2"}
+var stored = []string{"plant1", "network1", "estimated2", "rules2"}
 
 func readStored(t testing.TB, name string) []byte {
 	t.Helper()
@@ -112,6 +112,17 @@ func TestStoredProgramsGiveTheirResults(t *testing.T) {
 				t.Errorf("%s: %s is %v, want %v", c.program, name, got[name], want)
 			}
 		}
+	}
+}
+
+func TestStoredRulesAreAppliedInTheRun(t *testing.T) {
+	report, err := runtime.Run(t.Context(), ir.Seal[program.Program](decodeStored(t, "rules2")), runtime.Query{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, want := report.Results[0], 1-(1-0.2*0.5)*(1-0.1)*(1-0.15)
+	if got.Method != runtime.Bounded || math.Abs(*got.Estimated-want) > 2**got.Error {
+		t.Errorf("the result is %+v, want an estimate of %v", figures(report), want)
 	}
 }
 

@@ -59,13 +59,11 @@ func FuzzDecode(f *testing.F) {
 // keeps the JSON whole, so nearly every input reaches the validator.
 func FuzzEditedProgram(f *testing.F) {
 	for query := range queries {
-		f.Add(query == 4, uint8(query), []byte{0, 1, 2})
+		f.Add(uint8(query/4), uint8(query), []byte{0, 1, 2})
 	}
-	f.Fuzz(func(t *testing.T, network bool, query uint8, edits []byte) {
-		p := decodeStored(t, stored[0])
-		if network {
-			p = decodeStored(t, stored[1])
-		}
+	f.Add(uint8(slices.Index(stored, "rules2")), uint8(0), []byte{0, 1, 2})
+	f.Fuzz(func(t *testing.T, file, query uint8, edits []byte) {
+		p := decodeStored(t, stored[int(file)%len(stored)])
 		all := fields(reflect.ValueOf(p).Elem(), nil)
 		for ; len(edits) >= 3; edits = edits[3:] {
 			edit(all[int(binary.LittleEndian.Uint16(edits))%len(all)], int(edits[2]))

@@ -154,6 +154,7 @@ func (v *validator) target(target Target) {
 			v.index("state", m.State, len(v.nodes()[m.Node].States))
 		}
 		if term.Upper != nil {
+			v.root(term.Root, len(v.Modules))
 			v.root(*term.Upper, len(v.Modules))
 		}
 	}

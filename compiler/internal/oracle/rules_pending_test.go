@@ -85,6 +85,9 @@ func TestRulesStateByStateMeetOtherFeatures(t *testing.T) {
 	for name, c := range rulesBesideOtherFeatures() {
 		t.Run(name, func(t *testing.T) {
 			p := compile(t, ruledEvents+c.text, compiler.Options{Targets: []string{"Top"}, Memory: noRoom})
+			if !isPending(p) {
+				t.Fatal("the compiler finished the rules")
+			}
 			values.checkEstimate(t, "Top", run(t, p, runtime.Query{})["Top"].Estimate, c.want)
 		})
 	}

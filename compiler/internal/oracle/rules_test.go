@@ -120,6 +120,9 @@ func rulesBesideOtherFeatures() map[string]ruledText {
 			1 - 0.7*(1-0.1*0.8*0.5)},
 		"a set that a gate excludes": {"gate Top = (A and B or C) and not A\nrules S { replace [A, B] with R }",
 			0.3 * 0.9},
+		"a set that does better than one with fewer named events": {
+			"event D = 0.6\ngate Top = A and C and (B or D)\nrules S { replace [A, B] with R }", 0.3 * (1 - 0.5*0.94),
+		},
 		"an exclusive or": {"gate Top = A xor B\nrules S { delete [A] }", 0.2 * 0.9},
 		"a constraint": {
 			"gate Top = A and B\nconstraint K = not C\nrules S { replace [A, B] with R }", 0.5 * 0.7,

@@ -124,7 +124,7 @@ func (r *Rewriter) Complete(ctx context.Context, jobs []Job, effort Effort) ([]*
 	if err != nil {
 		return nil, err
 	}
-	w := newWalker(p.newFamilies(solver, weights), int(effort.Share*completeVisits))
+	w := newWalker(p.newFamilies(solver, weights), completeVisits, effort)
 	results := make([]*Result, len(jobs))
 	for i := 0; i < len(jobs) && ctx.Err() == nil; i++ {
 		if reached[i] {

@@ -64,7 +64,7 @@ func (r *Rewriter) Truncated(
 		for job := range least {
 			least[job] = max(least[job], share*solver.Reached(job))
 		}
-		w := newWalker(found, int(effort.Share*truncatedVisits))
+		w := newWalker(found, truncatedVisits, effort)
 		if results := w.rewriteAll(solver, least); results != nil {
 			return results, nil
 		}

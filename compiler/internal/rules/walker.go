@@ -17,7 +17,8 @@ type walker struct {
 	extended map[prefix]int32
 	fates    map[Situation]map[int32]*fate
 
-	visitsLeft int
+	// visitsLeft is for all jobs. Each may take leastVisits, so that a small family is rewritten whatever came before.
+	visitsLeft, leastVisits int
 	// Of the job at hand. A visit follows those that it leads to.
 	at      Situation
 	visits  []visit
@@ -44,9 +45,12 @@ type visit struct {
 	lo, hi int32
 }
 
-func newWalker(f *families, visits int) *walker {
+// newWalker takes the visits that are allowed at the default effort.
+func newWalker(f *families, usual float64, effort Effort) *walker {
+	const bytesPerVisit, few = 200, 2000
+	visits := int(max(min(effort.Share*usual, float64(effort.Memory/bytesPerVisit)), 1))
 	return &walker{
-		families: f, visitsLeft: visits,
+		families: f, visitsLeft: visits, leastVisits: min(visits, few),
 		wholes:   map[truncation.Family]union{truncation.NoSets: never, truncation.EmptySet: always},
 		prefixes: []prefix{{}}, extended: map[prefix]int32{}, fates: map[Situation]map[int32]*fate{},
 	}
@@ -70,9 +74,7 @@ func (w *walker) rewrite(position int, sets truncation.Family, cutoff float64) *
 	if w.fates[w.at] == nil {
 		w.fates[w.at] = map[int32]*fate{}
 	}
-	// A small family is rewritten whatever came before it.
-	const leastVisits = 2000
-	w.visitsLeft = max(w.visitsLeft, leastVisits)
+	w.visitsLeft = max(w.visitsLeft, w.leastVisits)
 	last := w.visit(sets, 0)
 	if w.visitsLeft < 0 {
 		return nil
