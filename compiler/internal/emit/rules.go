@@ -108,7 +108,11 @@ func (r *ruler) rewrite(ctx context.Context, targets []*target, optional bool) (
 		}
 	}
 	var err error
-	b.results, err = r.rewriter.Complete(ctx, b.jobs, r.rulesEffort(r.Quick))
+	effort := r.rulesEffort(r.Quick)
+	if optional {
+		effort.Share = min(effort.Share, leastShare)
+	}
+	b.results, err = r.rewriter.Complete(ctx, b.jobs, effort)
 	if err == nil && !optional && slices.Contains(b.results, nil) {
 		err = r.truncate(ctx, b, planned)
 	}
@@ -130,8 +134,10 @@ func (r *ruler) rewrite(ctx context.Context, targets []*target, optional bool) (
 	return append(rewritten, companions...), nil
 }
 
+// The shares of the default effort for a quick compilation, and for extras or the shortest time limit.
+const quickShare, leastShare = 0.25, 0.02
+
 func (r *ruler) rulesEffort(quick bool) rules.Effort {
-	const quickShare, leastShare = 0.25, 0.02
 	effort := rules.Effort{Share: 1, Memory: r.Memory}
 	if r.TimeLimit > 0 {
 		effort.Share = max(float64(r.TimeLimit)/float64(time.Minute), leastShare)

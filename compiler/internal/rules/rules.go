@@ -21,6 +21,7 @@ package rules
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/psa-lang/psac/compiler/internal/logic"
@@ -108,7 +109,8 @@ func (r *Rewriter) MayMatch(leaves []int, initiator int) bool {
 	return r.index.possible(names) != nil
 }
 
-// Complete rewrites the jobs whose cut sets can all be found. The others get nil.
+// Complete rewrites the jobs whose cut sets can all be found or, if some cannot, those that have few. The others
+// get nil.
 func (r *Rewriter) Complete(ctx context.Context, jobs []Job, effort Effort) ([]*Result, error) {
 	p := r.newProblem(jobs)
 	const anyChance = 0.5 // nothing is cut off
@@ -125,6 +127,9 @@ func (r *Rewriter) Complete(ctx context.Context, jobs []Job, effort Effort) ([]*
 		return nil, err
 	}
 	w := newWalker(p.newFamilies(solver, weights), completeVisits, effort)
+	if slices.Contains(slices.Collect(maps.Values(reached)), false) {
+		w.visitsLeft = 0 // in a whole plant, much rewritten logic would be slower than rules in the run
+	}
 	results := make([]*Result, len(jobs))
 	for i := 0; i < len(jobs) && ctx.Err() == nil; i++ {
 		if reached[i] {
