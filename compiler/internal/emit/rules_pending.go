@@ -80,7 +80,8 @@ func (w *gateWriter) writeBook(p *pendingRules) *ir.Rulebook {
 		book.Nodes = append(book.Nodes, node)
 	}
 	for _, setting := range p.book.Settings {
-		book.Settings = append(book.Settings, ir.RuleSetting{Gained: written(setting.Gained), Spared: written(setting.Spared)})
+		setting.Gained, setting.Spared = written(setting.Gained), written(setting.Spared)
+		book.Settings = append(book.Settings, setting)
 	}
 	return book
 }

@@ -50,7 +50,9 @@ func NewBaseline(
 	ctx context.Context, logic *Logic, base Case, sum Sum, near Neighbourhood, effort Effort, seed uint64,
 ) (*Baseline, error) {
 	b := &Baseline{base: New(logic, []Case{base}, effort, seed)}
-	b.changing = slices.DeleteFunc(slices.Clone(near.Changing), func(variable int) bool { return !logic.whole.Uses(variable) })
+	b.changing = slices.DeleteFunc(slices.Clone(near.Changing), func(variable int) bool {
+		return !logic.whole.Uses(variable)
+	})
 	b.workers.New = func() any { return new(shiftWorker) }
 	if err := b.findCovers(ctx, near); err != nil {
 		return nil, err

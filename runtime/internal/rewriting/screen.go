@@ -40,7 +40,7 @@ func (s *Screen) Keep(root int, batch estimate.Batch, states *simulate.Row) esti
 		h.hear(&judge.cases[i], states, &kept)
 	}
 	*states = kept
-	h.result.Cost += workCost * float64(h.opener.work+h.marks.work)
+	h.result.Cost += workCost * float64(h.work+h.marks.work)
 	return h.result
 }
 

@@ -67,7 +67,8 @@ func (s *State) matches(targets []*evaluate.Target) (entries []report.Rule, used
 }
 
 func pendingNotes(t *evaluate.Target, options evaluate.Options) []string {
-	if !t.IsPending() || !options.Sampled && !(options.Importance && t.IsAnalysed()) {
+	affected := options.Sampled || options.Importance && t.IsAnalysed()
+	if !t.IsPending() || !affected {
 		return nil
 	}
 	return []string{"Its value follows the rules in full. Its importance and samples take its least likely cut sets " +
