@@ -22,6 +22,20 @@ import (
 // the place of f. An outage that lifts sets which the covers truncated makes their remainders heavier, and so takes
 // more samples, and has no bias.
 
+const (
+	// sharedDepth is how much lighter the remainders are made than for one case. Lighter ones take fewer samples, but
+	// are so much larger that they take longer to weigh.
+	sharedDepth = 1.5
+	// keptDepth is how much further the kept sets are taken.
+	keptDepth = 10
+	// sharedCoverSteps is the budget for each of the two, at an effort of 1.
+	sharedCoverSteps = 4 * coverSteps
+	// shiftWork is the nanoseconds of sampling beyond which covers of its own serve a case better, at an effort of 1.
+	shiftWork = 5e8
+	// mostRounds ends the sampling of a case whose error will not fall.
+	mostRounds = 12
+)
+
 // Neighbourhood describes the cases that a [Baseline] will be asked about.
 type Neighbourhood struct {
 	// Changing lists, in rising order, the variables in which any differs from the base.
@@ -38,11 +52,11 @@ type Baseline struct {
 	covers *covers
 	// changing lists, in rising order, the variables that some root reads and that may change.
 	changing []int
-	// counted holds the sets to count, and kept and remainders those to draw, with a list for each root.
-	counted          *truncation.Measure
-	kept, remainders *truncation.Table
-	drawers          []func() *simulate.Drawer // by root
-	workers          sync.Pool
+	// counted holds the sets to count, and the tables those to draw, with a list for each root.
+	counted                   *truncation.Measure
+	keptTable, remainderTable *truncation.Table
+	drawers                   []func() *simulate.Drawer // by root
+	workers                   sync.Pool
 }
 
 // NewBaseline estimates a sum in a case that has no correlated variables, and prepares for its neighbours.
@@ -68,8 +82,8 @@ func NewBaseline(
 	}
 	var tables sync.WaitGroup
 	tables.Go(func() {
-		b.kept = b.covers.store.Table(kept, chances, b.changing)
-		b.remainders = b.covers.store.Table(remainders, chances, b.changing)
+		b.keptTable = b.covers.store.Table(kept, chances, b.changing)
+		b.remainderTable = b.covers.store.Table(remainders, chances, b.changing)
 	})
 	b.counted = b.covers.store.Measure(chances)
 	b.base.useCovers(0, b.covers)
@@ -111,19 +125,6 @@ func (b *Baseline) findCovers(ctx context.Context, near Neighbourhood) error {
 	}
 	return err
 }
-
-const (
-	// sharedDepth is how much lighter the remainders are made than for one case. Lighter ones take fewer samples, but
-	// are so much larger that they take longer to weigh.
-	sharedDepth      = 1.5
-	// keptDepth is how much further the kept sets are taken.
-	keptDepth = 10
-	sharedCoverSteps = 4 * coverSteps
-	// shiftWork is the nanoseconds of sampling beyond which covers of its own serve a case better, at an effort of 1.
-	shiftWork = 5e8
-	// mostRounds ends the sampling of a case whose error will not fall.
-	mostRounds = 12
-)
 
 // Value returns a sum in the base case.
 func (b *Baseline) Value(terms []Term) Value { return b.base.Value(terms) }
