@@ -6,8 +6,9 @@ import (
 	"github.com/psa-lang/psac/lang"
 )
 
-// oneQuestion rewrites a fork whose branches each ask several things at once, as a converted model's do, so that it asks
-// only the first. Branches that start alike become one, which leads to a fork of the rest. Each path keeps its logic.
+// oneQuestion rewrites a fork whose branches each ask several things at once, as a converted model's do, so that it
+// asks only the first. Branches that start alike become one, which leads to a fork of the rest. Each path keeps its
+// logic.
 func oneQuestion(fork *lang.Fork) *lang.Fork {
 	described := func(b *lang.Branch) bool { return b.When == nil || b.Chance != nil || b.Label != "" }
 	compound := func(b *lang.Branch) bool { return len(literalsOf(b.When)) > 1 }

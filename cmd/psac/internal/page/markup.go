@@ -22,7 +22,7 @@ func Text(words string) HTML { return HTML(svg.Escape(words)) }
 
 // Breakable escapes some words, and lets a long name or path break after a dot or a slash, and so not within a word.
 func Breakable(words string) HTML {
-	const long = 26 // bytes
+	const long = 18 // bytes
 	var b strings.Builder
 	for word := range strings.SplitAfterSeq(words, " ") {
 		start := 0
