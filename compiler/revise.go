@@ -192,7 +192,7 @@ func (b *baseline) findEdits(loader *load.Loader, paths []string) (map[*lang.Sou
 	})
 }
 
-// findEditsOfRows reads the file of a table again. It reports false unless the rows are the baseline's, but for numbers.
+// findEditsOfRows reads a table's file again. It reports false unless the rows are the baseline's, but for numbers.
 func (b *baseline) findEditsOfRows(loader *load.Loader, table *lang.Decl) (*edits.File, bool) {
 	old := b.tables[table]
 	if old == nil {

@@ -57,7 +57,7 @@ func (s States) keep(node int, possible func(state int) bool) bool {
 	return len(s[node]) < before
 }
 
-// dropZeros drops the states of a node and its parents that have only zeros in its table, and reports if there were any.
+// dropZeros drops the states of a node and its parents that have only zeros in its table, and reports if any went.
 func (s States) dropZeros(n *ir.Network, code []ir.Instr, node int) (dropped bool) {
 	family := familyOf(n, node)
 	occurs := make([][]bool, len(family))

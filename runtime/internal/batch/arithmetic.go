@@ -60,10 +60,12 @@ func (s *step) byLane(rows []Row, lanes int) {
 func compare(op ir.Op, dst, a, b *Row, lanes int) {
 	const margin = 1e-9
 	ifLess, ifEqual := 1.0, 1.0
-	if op == ir.Equal {
+	switch op {
+	case ir.Equal:
 		ifLess = 0
-	} else if op == ir.Less {
+	case ir.Less:
 		ifEqual = 0
+	default:
 	}
 	doubtful := kernel.Compare(dst, a, b, ifLess, ifEqual, margin) & (1<<lanes - 1)
 	for ; doubtful != 0; doubtful &= doubtful - 1 {
