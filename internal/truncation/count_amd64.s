@@ -39,18 +39,18 @@
 // VISIT writes the hi side of node BX on top of the stack, and moves BX to its lo side. DX
 // is then the offset of the row of its variable.
 #define VISIT \
-	TOP;                             \
-	CMPQ       CX, R12;              \
-	JEQ        full;                 \
-	IMUL3Q     $node__size, BX, BX;  \
-	MOVL       node_hi(SI)(BX*1), DX; \
-	MOVL       DX, (R10)(CX*4);      \
-	IMUL3Q     $node__size, DX, DX;  \
-	PREFETCHT0 (SI)(DX*1);           \
+	TOP;                                 \
+	CMPQ       CX, R12;                  \
+	JEQ        full;                     \
+	IMUL3Q     $node__size, BX, BX;      \
+	MOVL       node_hi(SI)(BX*1), DX;    \
+	MOVL       DX, (R10)(CX*4);          \
+	IMUL3Q     $node__size, DX, DX;      \
+	PREFETCHT0 (SI)(DX*1);               \
 	MOVL       node_level(SI)(BX*1), DX; \
-	MOVL       node_lo(SI)(BX*1), BX; \
-	MOVL       (R9)(DX*4), DX;       \
-	SHLQ       $6, DX;               \
+	MOVL       node_lo(SI)(BX*1), BX;    \
+	MOVL       (R9)(DX*4), DX;           \
+	SHLQ       $6, DX;                   \
 	DECQ       R13
 
 // KEEP leaves that entry on the stack, unless the last test found its row empty.
