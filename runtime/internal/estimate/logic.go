@@ -36,6 +36,9 @@ type covers struct {
 	byRoot map[int]truncation.Cover
 	// shortfalls says how far short of each goal they fell when they were made.
 	shortfalls []float64
+	// shallow is set if these are deep enough for a surrogate. It is only as deep as an estimate
+	// needs, and so is far quicker to weigh and draw from.
+	shallow *covers
 }
 
 // Root is a node to estimate. If it reads others, it has a [Screen] in every case.

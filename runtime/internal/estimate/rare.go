@@ -134,20 +134,37 @@ func (e *Estimator) coversFor(ctx context.Context, c *caseGoals, budget truncati
 	if last := e.lastCovers(); len(e.cases) == 1 && last != nil && last.serve(c.goals, chances) {
 		return last, 0, nil
 	}
+	made, steps, err := e.newCovers(ctx, c.goals, chances, budget)
+	if len(e.cases) > 1 || err != nil {
+		return made, steps, err
+	}
+	if e.effort.Sampled {
+		goals := slices.Clone(c.goals)
+		for i := range goals {
+			goals[i].Ratio *= sampledDepth
+		}
+		made.shallow, _, err = e.newCovers(ctx, goals, chances, budget)
+	}
+	if err == nil {
+		e.keepCovers(made)
+	}
+	return made, steps, err
+}
+
+func (e *Estimator) newCovers(
+	ctx context.Context, goals []truncation.Goal, chances []float64, budget truncation.Budget,
+) (*covers, int64, error) {
 	solver := truncation.NewSolver(
 		truncation.Problem{Circuit: e.Circuit, Roots: e.Roots, Chances: chances, Remainders: true},
 	)
-	err := solver.Deepen(ctx, c.goals, budget)
+	err := solver.Deepen(ctx, goals, budget)
 	made := &covers{store: solver.Store, byRoot: map[int]truncation.Cover{}}
-	for _, goal := range c.goals {
+	for _, goal := range goals {
 		for _, term := range goal.Terms {
 			made.byRoot[term.Root] = solver.Cover(term.Root)
 		}
 	}
-	made.shortfalls = made.measureShortfalls(c.goals, chances)
-	if len(e.cases) == 1 && err == nil {
-		e.keepCovers(made)
-	}
+	made.shortfalls = made.measureShortfalls(goals, chances)
 	const planningSteps = 10 // for each node of the circuit
 	return made, solver.Steps + planningSteps*int64(len(e.Circuit.Nodes)), err
 }
@@ -235,7 +252,7 @@ func sourcesOf(
 // they suit.
 func (e *Estimator) UseLastCovers() {
 	if last := e.lastCovers(); last != nil {
-		e.useCovers(0, last)
+		e.useCovers(0, cmp.Or(last.shallow, last))
 	}
 }
 
