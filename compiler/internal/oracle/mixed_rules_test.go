@@ -3,7 +3,8 @@ package oracle
 import "fmt"
 
 // addRules adds an entry of each kind, on events that only one gate has, and a sequence that asks about that gate.
-// Their other inputs are any formulas, so what the entries make of the gate can be written out by hand.
+// Their other inputs are any formulas, so what the entries make of the gate can be written out by hand. Its paths
+// do not sum to its initiator, since successes are not rewritten.
 func (m *mixedModel) addRules() {
 	m.declare("event OutA = 0.3\nevent OutB = 0.2\nevent Mend = 0.5\nevent Both = 0.15")
 	m.declare("event Act[4] = 0.1")
@@ -24,7 +25,6 @@ func (m *mixedModel) addRuledSequence(damage *mixedResult) {
 	}
 	start, way := pick(m.rng, m.starters[:min(len(m.starters), 3)]...)()
 	way.weight = func(mixedWorld) float64 { return 1 }
-	m.startedBy["Reviewed"] = start
 	route := m.open([]mixedWay{way}, func(ways []mixedWay) string {
 		path := &mixedResult{name: "Reviewed.Late", kind: mixedPath}
 		for _, way := range narrowed(narrowed(narrowed(ways, first.not().weight), rewritten), m.allConstraints().weight) {
