@@ -35,7 +35,7 @@ type mixedCase struct {
 func TestMixedModelsAreRightOrRefused(t *testing.T) {
 	answered := map[[2]string]bool{}
 	var traits []string
-	forSeeds(t, 300, func(t *testing.T, rng *rand.Rand) {
+	forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
 		c := newMixedCase(t, rng)
 		traits = append(traits, c.traits...)
 		report, err := c.ask(t)

@@ -65,7 +65,7 @@ func (f *Forward) influences(m int, reach, slope []float64) []Influence {
 			passing.add(0, nodes[e>>1].Level, weight*edges[e])
 		}
 	}
-	precise := preciseChances(nodes, vars)
+	precise, gross := preciseChances(nodes, vars), make([]float64, len(vars))
 	for e := ir.Edge(len(reach) - 1); e > ir.True; e-- {
 		weight, signed := reach[e], slope[e]
 		if weight == 0 && signed == 0 {
@@ -75,11 +75,12 @@ func (f *Forward) influences(m int, reach, slope []float64) []Influence {
 		v, hi, lo, sum := vars[n.Level], n.Hi^e&1, n.Lo^e&1, &out[n.Level]
 		sum.With += weight * edges[hi]
 		sum.Without += weight * edges[lo]
-		if edges[hi]+edges[lo] <= 1 {
-			sum.Difference += signed * precise[hi].minus(precise[lo])
-		} else {
-			sum.Difference += signed * precise[lo^1].minus(precise[hi^1])
+		step := precise[hi].minus(precise[lo])
+		if edges[hi]+edges[lo] > 1 {
+			step = precise[lo^1].minus(precise[hi^1])
 		}
+		sum.Difference += signed * step
+		gross[n.Level] += math.Abs(signed * step)
 		reach[hi], slope[hi] = reach[hi]+weight*v.P, slope[hi]+signed*v.P
 		reach[lo], slope[lo] = reach[lo]+weight*v.Q, slope[lo]+signed*v.Q
 		passing.add(n.Level+1, nodes[hi>>1].Level, weight*v.P*edges[hi])
@@ -88,8 +89,19 @@ func (f *Forward) influences(m int, reach, slope []float64) []Influence {
 	for level, flow := range passing.totals() {
 		out[level].With += flow
 		out[level].Without += flow
+		out[level].Difference = beyondRounding(out[level].Difference, gross[level])
 	}
 	return out
+}
+
+// beyondRounding returns a sum, or 0 if its terms, whose sizes add up to gross, cancel but for their rounding. They do
+// for an event that only moves risk from one path of an outcome to another.
+func beyondRounding(sum, gross float64) float64 {
+	const rounding = 1e-14
+	if math.Abs(sum) <= rounding*gross {
+		return 0
+	}
+	return sum
 }
 
 // wide is a number held to about 32 digits as the sum of two. The two branches of

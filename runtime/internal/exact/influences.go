@@ -2,6 +2,7 @@ package exact
 
 import (
 	"maps"
+	"math"
 	"slices"
 )
 
@@ -15,6 +16,7 @@ func (f *Forward) Influences(seeds []Seed) (total float64, byEvent map[int]Influ
 	sums := make([]float64, len(modules))
 	touches := map[int][]int{} // by event, the positions of the modules that it is under
 	byEvent = map[int]Influence{}
+	gross := map[int]float64{}
 	for i, m := range modules {
 		for _, seed := range byModule[m] {
 			sums[i] += seed.Weight * f.Chance(seed.Root).P
@@ -24,6 +26,7 @@ func (f *Forward) Influences(seeds []Seed) (total float64, byEvent map[int]Influ
 			sum := byEvent[event]
 			sum.Add(in)
 			byEvent[event] = sum
+			gross[event] += math.Abs(in.Difference)
 			touches[event] = append(touches[event], i)
 		})
 	}
@@ -31,6 +34,7 @@ func (f *Forward) Influences(seeds []Seed) (total float64, byEvent map[int]Influ
 	// subtracted from the total.
 	for event, touched := range touches {
 		in := byEvent[event]
+		in.Difference = beyondRounding(in.Difference, gross[event])
 		for i, sum := range sums {
 			if len(touched) > 0 && touched[0] == i {
 				touched = touched[1:]
