@@ -13,23 +13,27 @@ type Index struct {
 	patterns []ir.Pattern
 	// entries lists, by name and in order, those to try on a set that holds it. One that needs all its events is
 	// under one only.
-	entries [][]int
+	entries [][]candidate
 	// floors marks the names in the list of each floor, which may be long.
 	floors [][]bool
 }
 
+// candidate is an entry to try, and one more name that it needs, or the same again. Most sets lack that.
+type candidate struct{ entry, partner int }
+
 // New returns the index of some entries, whose names are below a limit.
 func New(patterns []ir.Pattern, names int) *Index {
-	x := &Index{patterns: patterns, entries: make([][]int, names), floors: make([][]bool, len(patterns))}
+	x := &Index{patterns: patterns, entries: make([][]candidate, names), floors: make([][]bool, len(patterns))}
 	for position, pattern := range patterns {
 		if pattern.Action != ir.FloorRule {
 			rarest := slices.MinFunc(pattern.List, func(a, b int) int { return len(x.entries[a]) - len(x.entries[b]) })
-			x.entries[rarest] = append(x.entries[rarest], position)
+			partner := pattern.List[(slices.Index(pattern.List, rarest)+1)%len(pattern.List)]
+			x.entries[rarest] = append(x.entries[rarest], candidate{position, partner})
 			continue
 		}
 		x.floors[position] = make([]bool, names)
 		for _, name := range pattern.List {
-			x.entries[name] = append(x.entries[name], position)
+			x.entries[name] = append(x.entries[name], candidate{position, name})
 			x.floors[position][name] = true
 		}
 	}
@@ -66,11 +70,12 @@ func (x *Index) Matches(entry int, holds func(name int) bool) bool {
 func (x *Index) Next(from int, names []int) int {
 	first := len(x.patterns)
 	for _, name := range names {
-		entries := x.entries[name]
-		start, _ := slices.BinarySearch(entries, from)
-		for i := start; i < len(entries) && entries[i] < first; i++ {
-			if x.matchesNames(entries[i], names) {
-				first = entries[i]
+		for _, c := range x.entries[name] {
+			if c.entry >= first {
+				break
+			}
+			if c.entry >= from && slices.Contains(names, c.partner) && x.matchesNames(c.entry, names) {
+				first = c.entry
 			}
 		}
 	}
@@ -80,9 +85,9 @@ func (x *Index) Next(from int, names []int) int {
 // Each visits the entries that match a set of names, in no order, and a floor more than once.
 func (x *Index) Each(names []int, visit func(entry int)) {
 	for _, name := range names {
-		for _, entry := range x.entries[name] {
-			if x.matchesNames(entry, names) {
-				visit(entry)
+		for _, c := range x.entries[name] {
+			if slices.Contains(names, c.partner) && x.matchesNames(c.entry, names) {
+				visit(c.entry)
 			}
 		}
 	}

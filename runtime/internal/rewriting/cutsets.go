@@ -58,17 +58,17 @@ func (l *lister) family(node int32) []set {
 	if l.families[node] != nil || l.tooMany || !l.holds(node) {
 		return l.families[node]
 	}
-	if l.nodes[node].member != nil {
+	if l.member[node] != nil {
 		l.families[node] = l.single(node)
 	} else {
-		l.families[node] = l.ofGate(&l.nodes[node])
+		l.families[node] = l.ofGate(node)
 	}
 	l.done = append(l.done, node)
 	return l.families[node]
 }
 
 func (l *lister) single(member int32) []set {
-	if l.namedOnly && l.nodes[member].member.Names == nil {
+	if l.namedOnly && l.member[member].Names == nil {
 		return nothingMore
 	}
 	bit := len(l.order)
@@ -83,23 +83,21 @@ func (l *lister) single(member int32) []set {
 }
 
 // ofGate counts failures one argument at a time.
-func (l *lister) ofGate(gate *treeNode) []set {
-	var heldRoom [8]int32
-	held := heldRoom[:0]
-	for _, arg := range gate.args {
-		if l.holds(arg) {
-			held = append(held, arg)
-		}
-	}
-	l.work += len(gate.args)
-	needed := int(gate.needed)
-	if needed == 0 {
+func (l *lister) ofGate(gate int32) []set {
+	needed, held := int(l.nodes[gate].needed), int(l.marked[gate].count)
+	at := l.links[l.marked[gate].last]
+	l.work += held
+	switch {
+	case needed == 0:
 		return nothingMore
+	case held == 1:
+		return l.family(at.arg)
 	}
-	var room [8][]set
+	var room [6][]set
 	atLeast := append(room[:0], make([][]set, needed+1)...) // so many of the arguments so far
-	for i, arg := range held {
-		own, left := l.family(arg), len(held)-1-i
+	for i := range held {
+		own, left := l.family(at.arg), held-1-i
+		at = l.links[at.before]
 		for j := min(needed, i+1); j >= max(1, needed-left) && !l.tooMany; j-- {
 			with := own
 			if j > 1 {

@@ -129,7 +129,7 @@ func (h *hearing) readState() {
 		h.names = append(h.names, h.current.Initiator)
 	}
 	for _, member := range h.held {
-		h.names = append(h.names, t.nodes[member].member.Names...)
+		h.names = append(h.names, t.member[member].Names...)
 	}
 	slices.Sort(h.names)
 	h.names = slices.Compact(h.names)
@@ -146,7 +146,7 @@ func (h *hearing) decide() bool {
 	h.marks.use(t)
 	isListed := func(name int) bool { return slices.Contains(h.listed, name) }
 	for _, member := range h.held {
-		if !slices.ContainsFunc(t.nodes[member].member.Names, isListed) {
+		if !slices.ContainsFunc(t.member[member].Names, isListed) {
 			h.marks.fail(member)
 		}
 	}
@@ -228,7 +228,7 @@ func (h *hearing) name(s *set) {
 		f.members = append(f.members, member{h.current.Initiator, true, ir.None})
 	}
 	h.lister.each(s, func(node int32) {
-		own := h.current.tree.nodes[node].member
+		own := h.current.tree.member[node]
 		for _, name := range own.Names {
 			f.members = append(f.members, member{name, slices.Contains(h.held, node), own.Chance})
 		}

@@ -6,6 +6,10 @@ import "github.com/psa-lang/psac/internal/ir"
 type tree struct {
 	nodes            []treeNode
 	failures, barred int32
+	// parents holds those of all the nodes, one after another.
+	parents []int32
+	// member is by node, and nil for a gate.
+	member []*ir.Member
 	// members lists the rulebook's nodes that are members of cut sets, and local gives the number of each node here.
 	members []int32
 	local   map[int32]int32
@@ -13,39 +17,43 @@ type tree struct {
 	named map[int][]int32
 }
 
-type treeNode struct {
-	member        *ir.Member // nil for a gate
-	needed        int32
-	args, parents []int32
-}
+// treeNode needs so many arguments, or 1 if it is a member. Its parents lie in a range of the tree's.
+type treeNode struct{ needed, from, to int32 }
 
 func newTree(nodes []ir.FailureNode, failures, barred int) *tree {
-	t := &tree{local: map[int32]int32{}, named: map[int][]int32{}}
-	t.failures = t.add(nodes, failures)
-	t.barred = t.add(nodes, barred)
-	for gate, node := range t.nodes {
-		for _, arg := range node.args {
-			t.nodes[arg].parents = append(t.nodes[arg].parents, int32(gate))
-		}
+	b := treeBuilder{tree: &tree{local: map[int32]int32{}, named: map[int][]int32{}}, source: nodes}
+	b.failures = b.add(failures)
+	b.barred = b.add(barred)
+	for i, readers := range b.readers {
+		b.nodes[i].from = int32(len(b.parents))
+		b.parents = append(b.parents, readers...)
+		b.nodes[i].to = int32(len(b.parents))
 	}
-	return t
+	return b.tree
 }
 
-func (t *tree) add(nodes []ir.FailureNode, position int) int32 {
-	if known, ok := t.local[int32(position)]; ok {
+type treeBuilder struct {
+	*tree
+	source  []ir.FailureNode
+	readers [][]int32 // by node
+}
+
+func (b *treeBuilder) add(position int) int32 {
+	if known, ok := b.local[int32(position)]; ok {
 		return known
 	}
-	source := nodes[position]
-	node := treeNode{member: source.Member, needed: int32(source.Needed), args: make([]int32, len(source.Args))}
-	for i, arg := range source.Args {
-		node.args[i] = t.add(nodes, arg)
+	source, own := b.source[position], int32(len(b.nodes))
+	b.local[int32(position)] = own
+	b.nodes = append(b.nodes, treeNode{needed: int32(source.Needed)})
+	b.member, b.readers = append(b.member, source.Member), append(b.readers, nil)
+	for _, arg := range source.Args {
+		child := b.add(arg)
+		b.readers[child] = append(b.readers[child], own)
 	}
-	own := int32(len(t.nodes))
-	t.nodes, t.local[int32(position)] = append(t.nodes, node), own
 	if source.Member != nil {
-		t.members = append(t.members, int32(position))
+		b.nodes[own].needed, b.members = 1, append(b.members, int32(position))
 		for _, name := range source.Member.Names {
-			t.named[name] = append(t.named[name], own)
+			b.named[name] = append(b.named[name], own)
 		}
 	}
 	return own
@@ -54,46 +62,46 @@ func (t *tree) add(nodes []ir.FailureNode, position int) int32 {
 // marks is what holds in a tree, in one state.
 type marks struct {
 	*tree
-	// counts has, for a gate, how many of its arguments hold, and for a member 1 if it does.
-	counts  []int32
-	touched []int32
-	work    int
+	marked []mark // by node
+	// links chains the arguments that hold, from each gate's mark. The first is not used.
+	links []link
+	work  int
 }
+
+// mark counts the arguments of a gate that hold, and points to the last of them. A member's count is 1 if it holds.
+type mark struct{ count, last int32 }
+
+// link says that an argument of a gate holds. It points to the one before, or is 0.
+type link struct{ gate, arg, before int32 }
 
 // use starts a state in which nothing has failed.
 func (m *marks) use(t *tree) {
-	for _, node := range m.touched {
-		m.counts[node] = 0
+	for _, l := range m.links {
+		m.marked[l.gate] = mark{}
 	}
-	m.tree, m.touched = t, m.touched[:0]
-	if len(m.counts) < len(t.nodes) {
-		m.counts = make([]int32, len(t.nodes))
+	m.tree, m.links = t, append(m.links[:0], link{})
+	if len(m.marked) < len(t.nodes) {
+		m.marked = make([]mark, len(t.nodes))
 	}
 }
 
-func (m *marks) holds(node int32) bool {
-	if m.nodes[node].member != nil {
-		return m.counts[node] > 0
-	}
-	return m.counts[node] >= m.nodes[node].needed
-}
+func (m *marks) holds(node int32) bool { return m.marked[node].count >= m.nodes[node].needed }
 
 // fail makes a member hold, and every gate that then does.
 func (m *marks) fail(member int32) {
-	if m.counts[member] == 0 {
-		m.counts[member], m.touched = 1, append(m.touched, member)
+	if m.marked[member].count == 0 {
+		m.marked[member].count, m.links = 1, append(m.links, link{gate: member})
 		m.spread(member)
 	}
 }
 
 func (m *marks) spread(node int32) {
-	for _, parent := range m.nodes[node].parents {
+	for _, parent := range m.parents[m.nodes[node].from:m.nodes[node].to] {
 		m.work++
-		if m.counts[parent] == 0 {
-			m.touched = append(m.touched, parent)
-		}
-		m.counts[parent]++
-		if m.counts[parent] == m.nodes[parent].needed {
+		own := &m.marked[parent]
+		m.links = append(m.links, link{parent, node, own.last})
+		own.count, own.last = own.count+1, int32(len(m.links)-1)
+		if own.count == m.nodes[parent].needed {
 			m.spread(parent)
 		}
 	}
