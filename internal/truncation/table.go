@@ -2,7 +2,10 @@ package truncation
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
+
+	"github.com/psa-lang/psac/internal/hugepage"
 )
 
 // Table is some families laid out to be weighed and drawn from many times, under probabilities that differ in a few
@@ -14,11 +17,16 @@ type Table struct {
 	variables []int // by level
 	changing  []int // variables, in rising order
 	entries   []entry
-	// starts has the first entry of each list, and then the end. A list follows those that it refers to.
-	starts []int32
-	// under says, by list, which variables it may hold, and sums what it weighs under the base probabilities.
-	under []variableMask
-	sums  []float64
+	// lists has their weights under the base probabilities. A list follows those that it refers to.
+	lists []weighedList
+	// holding has, for each class of changing variables, a bit for each list that may hold one.
+	holding [classes][]uint64
+}
+
+// weighedList is a list's weight, and its range of entries.
+type weighedList struct {
+	sum      float64
+	from, to int32
 }
 
 // List is a sum of families in a [Table]. The first two are those with no variable.
@@ -30,41 +38,45 @@ type entry struct {
 	rest  List
 }
 
-// variableMask has a bit for each variable that may change. Several share one if they are many.
-type variableMask [2]uint64
+// classes is how many changing variables are told apart. More than that share.
+const classes = 128
 
-func (t *Table) maskOf(variable int) (mask variableMask) {
-	if position, found := slices.BinarySearch(t.changing, variable); found {
-		mask[position/64%len(mask)] = 1 << (position % 64)
-	}
-	return mask
+// classSet has a bit for each class.
+type classSet [classes / 64]uint64
+
+func (s *classSet) add(other classSet) { s[0], s[1] = s[0]|other[0], s[1]|other[1] }
+
+// classOf reports whether a variable is one that changes.
+func (t *Table) classOf(variable int) (class int, ok bool) {
+	position, found := slices.BinarySearch(t.changing, variable)
+	return position % classes, found
 }
-
-func (m *variableMask) add(other variableMask) { m[0], m[1] = m[0]|other[0], m[1]|other[1] }
 
 // tabulator makes a table.
 type tabulator struct {
 	*Table
 	store   *Store
-	chances []float64      // by level
-	masks   []variableMask // by level
-	// uses counts, up to 2, how often a node is referred to, and lists holds those that have one.
-	uses  []uint8
-	lists []List
-	stack []entry
+	chances []float64 // by level
+	// own has the class of each level, and under those in each list.
+	own, under []classSet
+	// uses counts, up to 2, how often a node is referred to, and listed gives the list of each that has one.
+	uses   []uint8
+	listed []List
+	stack  []entry
 }
 
 // Table lays out some groups of families, for base probabilities of which only some variables, given in
 // rising order, will change.
 func (s *Store) Table(groups [][]Family, base []float64, changing []int) *Table {
 	t := &tabulator{
-		Table: &Table{changing: changing, starts: []int32{0, 0, 0}, under: make([]variableMask, 2), sums: []float64{0, 1}},
-		store: s, uses: make([]uint8, len(s.nodes)), lists: make([]List, len(s.nodes)),
+		Table: &Table{changing: changing, lists: []weighedList{NoSets: {}, EmptySet: {sum: 1}}},
+		store: s, uses: make([]uint8, len(s.nodes)), listed: make([]List, len(s.nodes)),
+		under: make([]classSet, 2),
 	}
 	for _, l := range s.levels {
 		t.variables = append(t.variables, l.variable)
 	}
-	t.chances, t.masks = t.byLevel(base, nil), t.masksByLevel()
+	t.chances, t.own = t.byLevel(base, nil), t.classesByLevel()
 	t.countUses(slices.Concat(groups...))
 	for _, group := range groups {
 		start := len(t.stack)
@@ -73,6 +85,8 @@ func (s *Store) Table(groups [][]Family, base []float64, changing []int) *Table 
 		}
 		t.Lists = append(t.Lists, t.close(start))
 	}
+	t.entries, t.lists = onHugePages(t.entries), onHugePages(t.lists)
+	t.findHolding()
 	return t.Table
 }
 
@@ -88,12 +102,33 @@ func (t *Table) byLevel(chances, room []float64) []float64 {
 	return room
 }
 
-func (t *tabulator) masksByLevel() []variableMask {
-	masks := make([]variableMask, len(t.variables))
+func onHugePages[T any](table []T) []T { return append(hugepage.Make[T](0, len(table)), table...) }
+
+func (t *tabulator) classesByLevel() []classSet {
+	sets := make([]classSet, len(t.variables))
 	for level, variable := range t.variables {
-		masks[level] = t.maskOf(variable)
+		if class, ok := t.classOf(variable); ok {
+			sets[level][class/64] = 1 << (class % 64)
+		}
 	}
-	return masks
+	return sets
+}
+
+func (t *tabulator) findHolding() {
+	for class := range min(len(t.changing), classes) {
+		t.holding[class] = make([]uint64, (len(t.lists)+63)/64)
+	}
+	for list, under := range t.under {
+		eachBit(under[:], func(class int) { t.holding[class][list/64] |= 1 << (list % 64) })
+	}
+}
+
+func eachBit(words []uint64, visit func(position int)) {
+	for i, word := range words {
+		for ; word != 0; word &= word - 1 {
+			visit(64*i + bits.TrailingZeros64(word))
+		}
+	}
 }
 
 func (t *tabulator) countUses(roots []Family) {
@@ -136,12 +171,12 @@ func (t *tabulator) listOf(f Family) List {
 	if f <= EmptySet {
 		return List(f)
 	}
-	if t.lists[f] == 0 {
+	if t.listed[f] == 0 {
 		start := len(t.stack)
 		t.pushNode(f)
-		t.lists[f] = t.close(start)
+		t.listed[f] = t.close(start)
 	}
-	return t.lists[f]
+	return t.listed[f]
 }
 
 // longestList keeps both a change and a draw from having to pass many entries that they do not concern.
@@ -162,17 +197,16 @@ func (t *tabulator) close(start int) List {
 }
 
 func (t *tabulator) add(own []entry) List {
-	weight := func(e entry) float64 { return t.chances[e.level] * t.sums[e.rest] }
+	weight := func(e entry) float64 { return t.chances[e.level] * t.lists[e.rest].sum }
 	slices.SortStableFunc(own, func(a, b entry) int { return cmp.Compare(weight(b), weight(a)) })
-	var under variableMask
+	var under classSet
 	sum := 0.0
 	for _, e := range own {
 		under.add(t.under[e.rest])
-		under.add(t.masks[e.level])
+		under.add(t.own[e.level])
 		sum += weight(e)
 	}
-	t.entries = append(t.entries, own...)
-	t.starts = append(t.starts, int32(len(t.entries)))
-	t.under, t.sums = append(t.under, under), append(t.sums, sum)
-	return List(len(t.sums) - 1)
+	t.lists = append(t.lists, weighedList{sum, int32(len(t.entries)), int32(len(t.entries) + len(own))})
+	t.entries, t.under = append(t.entries, own...), append(t.under, under)
+	return List(len(t.lists) - 1)
 }

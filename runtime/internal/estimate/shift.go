@@ -28,6 +28,8 @@ type shiftWorker struct {
 	kept, untouched, remainders truncation.Weighing
 	// either holds the rows of the changed variables in the states y.
 	either []simulate.Row
+	// counting says that the counter is ready for the root at hand. Most roots never need it.
+	counting bool
 	// signs holds that of the difference in each state that waits to be counted.
 	signs [simulate.Lanes]float64
 }

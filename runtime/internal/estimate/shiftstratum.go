@@ -74,13 +74,12 @@ func (s *shiftStratum) sampleRoot(w *worker, source *simulate.Source, part shift
 	batches := (count + simulate.Lanes - 1) / simulate.Lanes
 	w.Use(plan)
 	w.clearHeld(batches)
-	w.startGathering()
+	w.filled, s.counting = 0, false
 	visited := w.counter.Visited
 	if s.kind != noSets {
 		weighing, list := s.sets(s.kind, part.root)
 		weighing.Visited = 0
 		weighing.Draw(list, s.kind == touchedSets, points, count, w.hold)
-		w.counter.Use(s.counted, w.Rows(), plan.RowOf)
 		w.cost += 2 * nodeCost * float64(weighing.Visited)
 	}
 	for batch := range batches {
@@ -145,9 +144,12 @@ func both(a, b simulate.Row) simulate.Row {
 // record takes the states in which a root differs. Those drawn about remainders are few and costly to count, so they
 // wait for each other.
 func (s *shiftStratum) record(w *worker, part shiftPart, rises, differs *simulate.Row) {
-	kept := s.covers.byRoot[part.root].Kept
+	if s.kind != noSets && !s.counting && differs.Any() {
+		w.counter.Use(s.counted, w.Rows(), w.RowOf)
+		s.counting = true
+	}
 	if s.kind == remainderSets && differs.Any() {
-		*differs = w.counter.Missed(kept, differs)
+		*differs = w.counter.Missed(s.covers.byRoot[part.root].Kept, differs)
 	}
 	if !differs.Any() {
 		return
@@ -162,6 +164,9 @@ func (s *shiftStratum) record(w *worker, part shiftPart, rises, differs *simulat
 	case s.kind == noSets:
 		eachLane(differs, func(lane int) { s.include(sign(lane)) })
 	case s.kind == remainderSets && w.filled+differs.Count() <= simulate.Lanes:
+		if w.filled == 0 {
+			w.startGathering()
+		}
 		next := w.filled
 		eachLane(differs, func(lane int) {
 			s.signs[next] = sign(lane)
