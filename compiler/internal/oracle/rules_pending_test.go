@@ -212,4 +212,8 @@ func TestRulesOnTooManySets(t *testing.T) {
 			t.Errorf("%v sets at a cut-off of %v, want %d", got.CutSets.Count, used, count)
 		}
 	}
+	got := run(t, p, runtime.Query{CutSets: &runtime.CutSetQuery{Top: 1, Cutoff: 1e-30, Form: runtime.SAPHIRE}})["Top"]
+	if !mentions(strings.Join(got.Notes, "\n"), "rules have not rewritten every set") {
+		t.Errorf("SAPHIRE's sets at a cut-off that is too low have the notes %q", got.Notes)
+	}
 }

@@ -10,7 +10,15 @@ import (
 
 // leastCutoff returns the one down to which the compiler rewrote all the cut sets of a sum.
 func (s *Solution) leastCutoff(sum *Sum) float64 {
-	if sum.Target == nil || !slices.ContainsFunc(sum.Terms, isPending) {
+	if sum.Target == nil {
+		return 0
+	}
+	return s.LeastCutoff(sum.Terms, sum.Target.Measures)
+}
+
+// LeastCutoff is the same for some terms, in the basis of some measures.
+func (s *Solution) LeastCutoff(terms []*Term, measures Measures) float64 {
+	if !slices.ContainsFunc(terms, isPending) {
 		return 0
 	}
 	// A set holds each event once at most, so it has grown by no more than the product of all the rises.
@@ -21,7 +29,7 @@ func (s *Solution) leastCutoff(sum *Sum) float64 {
 		}
 	}
 	least := 0.0
-	for _, term := range sum.Terms {
+	for _, term := range terms {
 		if !isPending(term) {
 			continue
 		}
@@ -29,7 +37,7 @@ func (s *Solution) leastCutoff(sum *Sum) float64 {
 		if s.Model.Program.Context != nil { // it may differ from one context to the next
 			weight = 1
 		}
-		least = max(least, min(1, growth*term.Pending.Cutoff)*weight*sum.Target.Measures.Scale(term))
+		least = max(least, min(1, growth*term.Pending.Cutoff)*weight*measures.Scale(term))
 	}
 	return least
 }

@@ -127,6 +127,8 @@ func (s *study) obstacle(t *evaluate.Target) string {
 		return "with variables that depend on events"
 	case slices.ContainsFunc(t.Terms, func(term *evaluate.Term) bool { return term.Conditions[0].Role == ir.LostRole }):
 		return "where a process flag meets rules, conditional events or several paths of one name"
+	case s.cutoffOf(t) < s.solution.LeastCutoff(t.Terms, evaluate.Measures{Frequency: true}):
+		return "where rules have not rewritten every set above the cut-off; give a higher --cutoff"
 	}
 	return ""
 }

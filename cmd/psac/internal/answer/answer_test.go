@@ -30,7 +30,7 @@ func load(t *testing.T, text string) *compiler.Model {
 
 // knot is a gate whose diagram takes more than a quick compilation allows, and little more.
 func knot() string {
-	const events = 44
+	const events = 54
 	var terms []string
 	for i := range 2 * events {
 		terms = append(terms, fmt.Sprintf("e[%d] and e[%d] and e[%d]", i%events, (i*i+7)%(events-1), (i*i*i+11*i)%(events-3)))

@@ -363,7 +363,7 @@ func TestOnlyTheFoldersOfTheModelAreWatched(t *testing.T) {
 
 // A first answer that a save interrupts must be refined, even if the save changes no text.
 func TestAFirstAnswerIsRefined(t *testing.T) {
-	const events = 44 // too many for a quick compilation
+	const events = 54 // too many for a quick compilation
 	var terms []string
 	for i := range 2 * events {
 		terms = append(terms, fmt.Sprintf("e[%d] and e[%d] and e[%d]", i%events, (i*i+7)%(events-1), (i*i*i+11*i)%(events-3)))
