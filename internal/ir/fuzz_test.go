@@ -79,7 +79,9 @@ func fields(v reflect.Value, all []reflect.Value) []reflect.Value {
 	switch v.Kind() {
 	case reflect.Struct:
 		for i := range v.NumField() {
-			all = fields(v.Field(i), all)
+			if v.Type().Field(i).IsExported() { // the others are not stored
+				all = fields(v.Field(i), all)
+			}
 		}
 		return all
 	case reflect.Slice, reflect.Array:

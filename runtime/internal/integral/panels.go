@@ -142,6 +142,9 @@ func (s *solver) overPanels(panels ...hazard.Panel) []float64 {
 	for _, panel := range panels {
 		weights := panel.Weights(s.Hazard.Curves)
 		for i, position := range panel.Nodes() {
+			if weights[i] == 0 { // where the curves are flat, a node may have been dropped
+				continue
+			}
 			mean := s.nodes[position].mean
 			for j := range s.Sums {
 				totals[j] += weights[i] * s.Sums[j].Of(mean)
@@ -177,7 +180,7 @@ func (s *solver) bins() [][]float64 {
 		}
 	}
 	hazard.WeighTails(s.panels, s.Hazard.Curves, func(position, weight float64) {
-		for j := range bins {
+		for j := 0; weight != 0 && j < len(bins); j++ {
 			bins[j][len(s.edges)-1] += weight * s.Sums[j].Of(s.nodes[position].mean)
 		}
 	})
