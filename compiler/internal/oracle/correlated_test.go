@@ -151,7 +151,9 @@ event rack[2] = Rack
 correlation Racks { members = rack, rho_r = 0.5, rho_u = 0.5 }
 gate G = all(rack)`
 	const falling = "0.3 g: 1e-3 / yr, 1 g: 1e-5 / yr"
-	query := runtime.Query{Importance: true, CutSets: &runtime.CutSetQuery{Top: 1}, Sampling: &runtime.Sampling{Samples: 4}}
+	query := runtime.Query{
+		Importance: true, CutSets: &runtime.CutSetQuery{Top: 1}, Sampling: &runtime.Sampling{Samples: 4},
+	}
 	want := resultsOf(t, "hazard Quake { curve = ["+falling+"] }"+plant, query)["G"]
 	got := resultsOf(t, "hazard Quake { curve = [0.1 g: 1e-3 / yr, "+falling+"] }"+plant, query)["G"]
 	expectWithin(t, "the frequency", got.Frequency, *want.Frequency, *got.Error+*want.Error)
